@@ -1,0 +1,16 @@
+#pragma once
+
+#include <stdexcept>
+
+#include "support/text.h"
+
+namespace aliasfi {
+
+// Bad input or a failed system call. The message is one line, written for the user.
+class Error : public std::runtime_error {
+ public:
+  template <class... Parts>
+  explicit Error(const Parts&... parts) : std::runtime_error(concat(parts...)) {}
+};
+
+}  // namespace aliasfi

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace aliasfi {
+
+inline void append(std::string& out, std::string_view part) { out += part; }
+inline void append(std::string& out, char part) { out += part; }
+template <std::integral Number>
+void append(std::string& out, Number part) {
+  out += std::to_string(part);
+}
+
+template <class... Parts>
+std::string concat(const Parts&... parts) {
+  std::string out;
+  (append(out, parts), ...);
+  return out;
+}
+
+std::string join(const std::vector<std::string>& parts, std::string_view separator);
+std::vector<std::string> split(std::string_view text, char separator);
+// Splits at blanks outside quotes, and drops a # comment. Throws Error.
+std::vector<std::string> shell_words(std::string_view line);
+std::string_view trim(std::string_view text);
+std::string_view base_name(std::string_view path);
+std::string padded(std::string text, size_t width);
+std::string decimal(double value, int digits);
+std::optional<uint64_t> parse_count(std::string_view text);
+
+// One line of valid UTF-8: control characters and stray bytes become \xNN.
+std::string printable(std::string_view text);
+
+// Valid UTF-8 that keeps control characters, for formats that can escape them.
+std::string valid_utf8(std::string_view text);
+
+// The C++ name behind a symbol, or the symbol itself.
+std::string demangled(const std::string& symbol);
+
+// The few candidates that look most like `wanted`, best first.
+std::vector<std::string> near_matches(std::string_view wanted, std::vector<std::string> candidates);
+
+// "; did you mean a, b?", or nothing if no candidate is near.
+std::string suggestion(std::string_view wanted, std::vector<std::string> candidates);
+
+}  // namespace aliasfi
