@@ -1,0 +1,131 @@
+#include "ir/builder.h"
+
+#include <utility>
+
+#include "support/algorithm.h"
+
+namespace aliasfi {
+
+Program empty_program(int64_t pointer_size) {
+  Program program;
+  program.pointer_size = pointer_size;
+  Builder build(program);
+  build.string("");
+  program.objects.add({.kind = ObjectKind::External, .name = build.string("external")});
+  program.objects.add({.kind = ObjectKind::Literals, .name = build.string("string-literal")});
+  build.address_of(kExternalObject, Offsets::anywhere());
+  const StringId startup = build.string("<startup>");
+  build.add_body(program.objects.add(
+      {.kind = ObjectKind::Function, .flags = Object::kArtificial, .name = startup, .symbol = startup}));
+  return program;
+}
+
+FunctionId Builder::add_body(ObjectId object) {
+  return program_.objects[object].body = program_.functions.add({.object = object});
+}
+
+void Builder::begin_function(FunctionId function) {
+  function_ = function;
+  program_.functions[function].blocks = {program_.blocks.count(), program_.blocks.count()};
+  program_.functions[function].sites = {program_.sites.count(), program_.sites.count()};
+}
+
+BlockId Builder::begin_block(uint32_t number, std::vector<BlockId> predecessors) {
+  const uint32_t next = program_.statements.count();
+  ++program_.functions[function_].blocks.limit;
+  Block block{number, {next, next}, predecessors, std::move(predecessors)};
+  return block_ = program_.blocks.add(std::move(block));
+}
+
+BlockId Builder::begin_next_block() {
+  const uint32_t number = program_.functions[function_].blocks.size();
+  return begin_block(number, number == 0 ? std::vector<BlockId>() : std::vector{block_});
+}
+
+StatementId Builder::emit(Statement statement) {
+  statement.position = position;
+  ++program_.blocks[block_].statements.limit;
+  return program_.statements.add(statement);
+}
+
+void Builder::copy(RegisterId result, Operand value) {
+  if (result) emit({.op = Op::Copy, .result = result, .value = value});
+}
+
+Operand Builder::shifted(Operand value, const Offsets& by, bool member) {
+  if (!value || (by == Offsets() && !member)) return value;
+  if (value.constant()) {
+    const Address base = program_.constants[value.constant()];
+    if (base.object == kExternalObject) return value;
+    const Offsets at = base.at + by;
+    return constant({base.object, at, member && at == Offsets()});
+  }
+  const RegisterId result = temporary();
+  emit({.op = Op::Shift,
+        .flags = member ? Statement::kMember : 0U,
+        .result = result,
+        .value = value,
+        .span = span({by})});
+  return result;
+}
+
+Operand Builder::merged(std::span<const Operand> values) {
+  std::vector<Operand> distinct(values.begin(), values.end());
+  std::erase(distinct, Operand());
+  sort_unique(distinct);
+  if (distinct.size() <= 1) return distinct.empty() ? Operand() : distinct.front();
+  const RegisterId result = temporary();
+  for (Operand value : distinct) copy(result, value);
+  return result;
+}
+
+Operand Builder::load(Operand pointer, const Span& bytes) {
+  if (!pointer) return {};
+  const RegisterId result = temporary();
+  emit({.op = Op::Load, .result = result, .pointer = pointer, .span = span(bytes)});
+  return result;
+}
+
+StatementId Builder::store(Operand pointer, const Span& bytes, Operand value, bool overwrites) {
+  return emit({.op = Op::Store,
+               .flags = overwrites ? Statement::kOverwrites : 0U,
+               .pointer = pointer,
+               .value = value,
+               .span = span(bytes)});
+}
+
+void Builder::escape(Operand value) {
+  if (value && value != kExternalConstant) emit({.op = Op::Escape, .value = value});
+}
+
+StatementId Builder::call(Call call) {
+  return emit({.op = Op::Call, .call = program_.calls.add(std::move(call))});
+}
+
+SiteId Builder::site(Site site) {
+  site.position = position;
+  ++program_.functions[function_].sites.limit;
+  return program_.sites.add(site);
+}
+
+void Builder::rewrite_statements(const std::function<void(FunctionId, const Statement&)>& rewrite) {
+  const Table<StatementId, Statement> old = std::exchange(program_.statements, {});
+  program_.statements.reserve(old.size() + old.size() / 4);
+  Table<StatementId, StatementId> moved(old.size());
+  for (FunctionId function : program_.functions.ids()) {
+    function_ = function;
+    for (BlockId block : program_.functions[function].blocks) {
+      block_ = block;
+      const uint32_t first = program_.statements.count();
+      for (StatementId id : std::exchange(program_.blocks[block].statements, {first, first})) {
+        position = old[id].position;
+        moved[id] = next_statement();
+        rewrite(function, old[id]);
+        if (moved[id] == next_statement()) emit(Op::Mark);
+      }
+    }
+  }
+  for (Site& site : program_.sites) site.statement = moved[site.statement];
+}
+
+}  // namespace aliasfi

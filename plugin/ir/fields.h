@@ -1,0 +1,71 @@
+// Every stored field of the Program's records, in stored order. Writing, reading, checking and renumbering
+// all walk this one list. A change here is a new format version (see stored.h).
+#pragma once
+
+#include <tuple>
+
+#include "ir/program.h"
+
+namespace aliasfi {
+
+inline auto fields(Position& x) { return std::tie(x.file, x.line, x.column); }
+inline auto fields(Offsets& x) { return std::tie(x.first, x.last, x.stride); }
+inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content); }
+inline auto fields(Field& x) { return std::tie(x.name, x.offset, x.type); }
+inline auto fields(Type& x) { return std::tie(x.kind, x.size, x.name, x.element, x.fields); }
+inline auto fields(Signature& x) { return std::tie(x.classes, x.c_type); }
+inline auto fields(Address& x) { return std::tie(x.object, x.at, x.names_member); }
+inline auto fields(Register& x) { return std::tie(x.name, x.type, x.first_line, x.last_line); }
+inline auto fields(Argument& x) { return std::tie(x.parts, x.flags, x.number); }
+inline auto fields(Block& x) { return std::tie(x.number, x.statements, x.predecessors, x.memory_from); }
+
+inline auto fields(Object& x) {
+  return std::tie(x.kind, x.definition, x.flags, x.name, x.symbol, x.unit, x.section, x.position, x.last_line,
+                  x.size, x.type, x.owner, x.body, x.alias_of, x.signature);
+}
+inline auto fields(Formula& x) {
+  return std::tie(x.op, x.bits, x.is_signed, x.number, x.loaded, x.left, x.right);
+}
+inline auto fields(Statement& x) {
+  return std::tie(x.op, x.flags, x.position, x.result, x.pointer, x.value, x.span, x.call, x.formula);
+}
+inline auto fields(Call& x) {
+  return std::tie(x.callee, x.arguments, x.results, x.static_chain, x.return_slot, x.signature, x.uses_result,
+                  x.site);
+}
+inline auto fields(Site& x) {
+  return std::tie(x.kind, x.indirect, x.position, x.text, x.statement, x.pointer, x.other, x.span);
+}
+inline auto fields(Function& x) {
+  return std::tie(x.object, x.parameters, x.results, x.variadic, x.static_chain, x.return_slot, x.blocks,
+                  x.sites);
+}
+inline auto fields(Program& x) {
+  return std::tie(x.pointer_size, x.unit, x.strings, x.types, x.objects, x.constants, x.spans, x.registers,
+                  x.formulas, x.statements, x.blocks, x.calls, x.sites, x.functions, x.named_in_asm,
+                  x.cast_from, x.cast_to);
+}
+
+template <class T>
+concept Record = requires(T& record) {
+  fields(record);
+};
+
+template <class T>
+concept List = !std::is_same_v<T, std::string> && requires(T & list) {
+  list.emplace_back();
+};
+
+// Calls `visit` on each field that is neither a record nor a list, at any depth.
+template <class T, class Visit>
+void for_each_leaf(T& value, Visit& visit) {
+  if constexpr (Record<T>) {
+    std::apply([&](auto&... field) { (for_each_leaf(field, visit), ...); }, fields(value));
+  } else if constexpr (List<T>) {
+    for (auto& element : value) for_each_leaf(element, visit);
+  } else {
+    visit(value);
+  }
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,341 @@
+// The compiler-free form of a unit, or of a whole program once units are linked.
+//
+// Values live in registers (GCC's SSA names) or in objects (all other storage). A value is the set of
+// addresses that it may carry, whatever its declared type.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "ir/offsets.h"
+#include "support/hash.h"
+#include "support/id.h"
+
+namespace aliasfi {
+
+using StringId = Id<struct StringTag>;
+using TypeId = Id<struct Type>;
+using ObjectId = Id<struct Object>;
+using RegisterId = Id<struct Register>;
+using ConstantId = Id<struct ConstantTag>;
+using SpanId = Id<Span>;
+using FormulaId = Id<struct Formula>;
+using StatementId = Id<struct Statement>;
+using BlockId = Id<struct Block>;
+using CallId = Id<struct Call>;
+using SiteId = Id<struct Site>;
+using FunctionId = Id<struct Function>;
+
+// Every Program starts with these.
+constexpr StringId kEmptyString(0);
+constexpr ObjectId kExternalObject(0);
+constexpr ObjectId kLiteralsObject(1);  // All string literals: they hold no pointers, and linkers merge them.
+constexpr ConstantId kExternalConstant(0);
+constexpr FunctionId kStartup(0);  // Runs the static initialisers and, once prepared, calls the roots.
+
+struct Position {
+  StringId file = kEmptyString;
+  uint32_t line = 0;
+  uint32_t column = 0;
+  auto operator<=>(const Position&) const = default;
+};
+
+enum class TypeKind : uint8_t { Scalar, Pointer, Record, Union, Array, Last = Array };
+
+struct Field {
+  StringId name = kEmptyString;  // Empty for a base class or an anonymous member.
+  int64_t offset = 0;
+  TypeId type;
+};
+
+// Types give names to offsets and say where the arrays are. They never bound an access.
+struct Type {
+  TypeKind kind = TypeKind::Scalar;
+  int64_t size = 0;  // 0 if unknown.
+  StringId name = kEmptyString;
+  TypeId element;             // Of an array, or what a pointer points to.
+  std::vector<Field> fields;  // By offset.
+};
+
+struct Signature {
+  // The result's class and then each parameter's: v(oid), p(ointer), i(nteger), f(loat), a(ggregate).
+  // A final '.' stands for more arguments. Empty if nothing is known.
+  StringId classes = kEmptyString;
+  StringId c_type = kEmptyString;
+};
+
+enum class ObjectKind : uint8_t {
+  External,
+  Literals,
+  Global,
+  Local,
+  Heap,
+  Function,
+  Label,
+  Token,  // Marks a stored number for constant propagation. Arithmetic drops it.
+  Last = Token
+};
+
+// How a symbol is defined, from the weakest claim to the strongest.
+enum class Definition : uint8_t { None, InlineOnly, Weak, Comdat, Common, Strong, Last = Strong };
+
+struct Object {
+  enum Flag : uint32_t {
+    kPublic = 1 << 0,
+    kUsed = 1 << 2,  // Reached in a way that the compiler cannot see.
+    kReadOnly = 1 << 3,
+    kThreadLocal = 1 << 4,
+    kConstructor = 1 << 5,
+    kDestructor = 1 << 6,
+    kIfunc = 1 << 7,        // `alias_of` is the resolver.
+    kMany = 1 << 8,         // A local that stands for many, such as alloca's.
+    kFromWrapper = 1 << 9,  // A block that an allocation wrapper returned.
+    kArtificial = 1 << 10,  // Made by the compiler or by a model.
+    kConstFunction = 1 << 11,
+    kPureFunction = 1 << 12,
+    kMallocFunction = 1 << 13,
+    kBuiltin = 1 << 14,
+    kModelled = 1 << 15,
+    kReplaceable = 1 << 16,  // Code without a Program may define it too.
+  };
+  ObjectKind kind = ObjectKind::Global;
+  Definition definition = Definition::Strong;
+  uint32_t flags = 0;
+  StringId name = kEmptyString;
+  StringId symbol = kEmptyString;
+  StringId unit = kEmptyString;
+  StringId section = kEmptyString;
+  Position position;
+  uint32_t last_line = 0;  // Of its scope, as in Register.
+  int64_t size = 0;        // 0 if unknown.
+  TypeId type;
+  FunctionId owner;  // The function in whose scope it is declared or allocated.
+  FunctionId body;
+  ObjectId alias_of;
+  Signature signature;
+
+  bool has(uint32_t flag) const { return (flags & flag) != 0; }
+  bool holds_data() const {
+    return kind == ObjectKind::Global || kind == ObjectKind::Local || kind == ObjectKind::Heap;
+  }
+};
+
+struct Address {
+  ObjectId object;
+  Offsets at;
+  bool names_member = false;  // &s.first rather than &s. It changes only the name that is shown.
+  auto operator<=>(const Address&) const = default;
+  size_t hash() const { return mix(at.hash(), uint64_t{object.index} * 2 + names_member); }
+};
+
+// A register, a constant address, or a value that carries no address.
+class Operand {
+ public:
+  constexpr Operand() = default;
+  constexpr Operand(RegisterId id) : code_(id ? id.index * 2 + 1 : 0) {}
+  constexpr Operand(ConstantId id) : code_(id ? id.index * 2 + 2 : 0) {}
+
+  constexpr explicit operator bool() const { return code_ != 0; }
+  constexpr RegisterId reg() const { return code_ % 2 == 1 ? RegisterId(code_ / 2) : RegisterId(); }
+  constexpr ConstantId constant() const {
+    return code_ != 0 && code_ % 2 == 0 ? ConstantId(code_ / 2 - 1) : ConstantId();
+  }
+  constexpr auto operator<=>(const Operand&) const = default;
+
+ private:
+  uint32_t code_ = 0;
+};
+
+// Only registers that are versions of a source variable have a name and a type.
+struct Register {
+  StringId name = kEmptyString;
+  TypeId type;
+  uint32_t first_line = 0;  // The variable's scope. A last line of 0 is the function's.
+  uint32_t last_line = 0;
+};
+
+enum class Arithmetic : uint8_t {
+  Number,
+  Loaded,
+  Convert,
+  Add,
+  Subtract,
+  Multiply,
+  And,
+  Or,
+  Xor,
+  Last = Xor
+};
+
+// How a stored integer is computed, for constant propagation. Operands precede their uses.
+struct Formula {
+  Arithmetic op = Arithmetic::Number;
+  uint32_t bits = 0;
+  bool is_signed = false;
+  int64_t number = 0;
+  RegisterId loaded;
+  FormulaId left;
+  FormulaId right;
+};
+
+enum class Op : uint8_t {
+  Copy,    // result = value
+  Shift,   // result = value + span.at
+  Load,    // result = span's bytes at pointer; without a result it only reads
+  Store,   // span's bytes at pointer = value
+  Escape,  // unknown code learns value
+  Call,
+  Sync,    // other threads, signal handlers and unknown code may have run
+  Rejoin,  // the functions that this one calls may have stopped anywhere
+  Mark,    // does nothing: it holds a source position
+  Last = Mark
+};
+
+struct Statement {
+  enum Flag : uint32_t {
+    kOverwrites = 1 << 0,  // A store that surely replaces every byte of its span.
+    kMember = 1 << 1,      // A shift to a member, rather than pointer arithmetic.
+  };
+  Op op = Op::Mark;
+  uint32_t flags = 0;
+  Position position;
+  RegisterId result;
+  Operand pointer;
+  Operand value;
+  SpanId span;
+  CallId call;
+  FormulaId formula;  // What an integer store writes or an integer load reads.
+
+  bool has(Flag flag) const { return (flags & flag) != 0; }
+};
+
+struct Block {
+  uint32_t number = 0;  // GCC's.
+  IdRange<StatementId> statements;
+  std::vector<BlockId> predecessors;
+  // GCC's virtual-operand chain: the blocks whose last .MEM version reaches this block's start. Several
+  // make a virtual PHI. Within a block the chain is the order of the statements.
+  std::vector<BlockId> memory_from;
+};
+
+struct Argument {
+  enum Flag : uint32_t {
+    kPointer = 1 << 0,
+    kWritable = 1 << 1,       // Its parameter points to something that is not const.
+    kNotKept = 1 << 2,        // GCC's fnspec says that the callee does not keep it.
+    kPrintedAsText = 1 << 3,  // A literal format prints it with %s.
+    kPrintedAsValue = 1 << 4,
+    kExactNumber = 1 << 5,
+  };
+  std::vector<Operand> parts;  // One for a scalar, one for each piece of an aggregate.
+  uint32_t flags = 0;
+  int64_t number = 0;  // An integer's value or a factor of it; for a pointer, the size of what it points to.
+
+  bool has(Flag flag) const { return (flags & flag) != 0; }
+};
+
+enum class CallKind : uint8_t {
+  Plain,
+  Thread,    // Runs at any time: a thread or a signal handler.
+  AtExit,    // Runs when the program ends.
+  Modelled,  // Only recorded: the statements of a library model stand for it.
+  Last = Modelled
+};
+
+struct Call {
+  CallKind kind = CallKind::Plain;
+  Operand callee;
+  std::vector<Argument> arguments;
+  std::vector<RegisterId> results;
+  Operand static_chain;
+  Operand return_slot;
+  Signature signature;
+  bool uses_result = false;
+  ObjectId heap;  // Names the block, if the callee allocates one.
+  ObjectId via;   // The library function that makes this call back.
+  SiteId site;
+};
+
+enum class SiteKind : uint8_t { Load, Store, Call, Goto, PointsToProbe, AliasProbe, Last = AliasProbe };
+
+// One operation as the user wrote it. It may take several statements.
+struct Site {
+  SiteKind kind = SiteKind::Load;
+  bool indirect = false;
+  Position position;
+  StringId text = kEmptyString;
+  StatementId statement;  // The first; for a call, the call.
+  Operand pointer;
+  Operand other;  // An alias probe's second pointer.
+  SpanId span;
+};
+
+struct Function {
+  ObjectId object;
+  std::vector<std::vector<RegisterId>> parameters;
+  std::vector<RegisterId> results;
+  RegisterId variadic;  // Every argument beyond the parameters.
+  RegisterId static_chain;
+  RegisterId return_slot;
+  IdRange<BlockId> blocks;  // The first is the entry and the last the exit.
+  IdRange<SiteId> sites;
+  // Of an allocation wrapper: the blocks that only its result refers to, and the parameters that it may
+  // return instead, as realloc does. Both are bound at each call.
+  std::vector<ObjectId> fresh;
+  std::vector<uint32_t> returned_parameters;
+
+  BlockId entry() const { return BlockId(blocks.first); }
+  BlockId exit() const { return BlockId(blocks.limit - 1); }
+};
+
+struct Program {
+  int64_t pointer_size = 8;
+  StringId unit = kEmptyString;
+  Table<StringId, std::string> strings;
+  Table<TypeId, Type> types;
+  Table<ObjectId, Object> objects;
+  Table<ConstantId, Address> constants;
+  Table<SpanId, Span> spans;
+  Table<RegisterId, Register> registers;
+  Table<FormulaId, Formula> formulas;
+  Table<StatementId, Statement> statements;
+  Table<BlockId, Block> blocks;
+  Table<CallId, Call> calls;
+  Table<SiteId, Site> sites;
+  Table<FunctionId, Function> functions;
+  std::vector<StringId> named_in_asm;
+  // Signature classes that function pointers are converted from and to.
+  std::vector<StringId> cast_from;
+  std::vector<StringId> cast_to;
+
+  const std::string& text(StringId id) const { return strings[id]; }
+  const Object& object_of(FunctionId function) const { return objects[functions[function].object]; }
+
+  IdRange<StatementId> statements_of(FunctionId id) const {
+    const Function& function = functions[id];
+    return {blocks[function.entry()].statements.first, blocks[function.exit()].statements.limit};
+  }
+
+  // The object that a constant operand lies in.
+  ObjectId constant_object(Operand operand) const {
+    return operand.constant() ? constants[operand.constant()].object : ObjectId();
+  }
+};
+
+// Where each statement stands.
+class Placement {
+ public:
+  explicit Placement(const Program& program);
+  BlockId block(StatementId statement) const { return blocks_[statement]; }
+  FunctionId function(BlockId block) const { return functions_[block]; }
+  FunctionId function(StatementId statement) const { return functions_[blocks_[statement]]; }
+  const std::vector<BlockId>& successors(BlockId block) const { return successors_[block]; }
+
+ private:
+  Table<StatementId, BlockId> blocks_;
+  Table<BlockId, FunctionId> functions_;
+  Table<BlockId, std::vector<BlockId>> successors_;
+};
+
+}  // namespace aliasfi

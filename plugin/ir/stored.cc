@@ -1,0 +1,222 @@
+#include "ir/stored.h"
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+#include <zstd.h>
+
+#include <protozero/buffer_string.hpp>
+#include <protozero/varint.hpp>
+
+#include "ir/fields.h"
+#include "ir/validate.h"
+#include "support/error.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr std::string_view kMagic = "ALIASFI\x1a";
+constexpr size_t kVersionAt = 8, kChecksumAt = 12, kStoredSizeAt = 20, kPayloadSizeAt = 24, kHeaderSize = 28;
+constexpr int kCompressionLevel = 3;
+// Bounds what a damaged size can make the reader allocate. A payload that packs better is stored as it is.
+constexpr uint64_t kLargestExpansion = 200;
+
+[[noreturn]] void damaged(std::string_view how) {
+  throw Error("its ", kSectionName, " section is ", how, "; rebuild the file");
+}
+
+// Ids, lines and range bounds are stored as the difference from the last one of their kind.
+class History {
+ public:
+  template <class Kind>
+  uint32_t& last() {
+    static const size_t slot = kinds_++;
+    return last_[slot];
+  }
+
+ private:
+  static inline size_t kinds_ = 0;
+  uint32_t last_[32] = {};
+};
+
+template <class Coder, class T>
+void code(Coder& coder, T& value) {
+  if constexpr (std::is_same_v<T, Position>) {
+    coder.relative(value.file.index, coder.history.template last<Position>());
+    coder.relative(value.line, coder.history.template last<uint32_t>());
+    coder.scalar(value.column);
+  } else if constexpr (Record<T>) {
+    std::apply([&](auto&... field) { (code(coder, field), ...); }, fields(value));
+  } else if constexpr (List<T>) {
+    coder.list(value);
+  } else if constexpr (std::is_same_v<T, Operand>) {
+    RegisterId reg = value.reg();
+    ConstantId constant = value.constant();
+    code(coder, reg);
+    if (!reg) code(coder, constant);
+    if constexpr (Coder::kReads) value = reg ? Operand(reg) : Operand(constant);
+  } else if constexpr (requires { value.limit; }) {
+    coder.relative(value.first, coder.history.template last<T>());
+    coder.relative(value.limit, coder.history.template last<T>());
+  } else if constexpr (requires { value.index; }) {
+    coder.relative(value.index, coder.history.template last<T>());
+  } else {
+    coder.scalar(value);
+  }
+}
+
+struct Writer {
+  static constexpr bool kReads = false;
+  History history;
+  std::string out;
+
+  void number(uint64_t value) { protozero::add_varint_to_buffer(&out, value); }
+  void relative(uint32_t value, uint32_t& last) {
+    if (value == UINT32_MAX) return number(0);
+    number(uint64_t{protozero::encode_zigzag32(static_cast<int32_t>(value - last))} + 1);
+    last = value;
+  }
+  void scalar(const std::string& text) {
+    number(text.size());
+    out += text;
+  }
+  void scalar(int64_t value) { number(protozero::encode_zigzag64(value)); }
+  template <class T>
+  void scalar(T value) {
+    number(static_cast<uint64_t>(value));
+  }
+  template <class T>
+  void list(T& elements) {
+    number(elements.size());
+    for (auto& element : elements) code(*this, element);
+  }
+};
+
+struct Reader {
+  static constexpr bool kReads = true;
+  History history;
+  const char* next;
+  const char* end;
+
+  uint64_t number(uint64_t largest = UINT64_MAX) {
+    const uint64_t value = protozero::decode_varint(&next, end);
+    if (value > largest) damaged("damaged (a number is out of range)");
+    return value;
+  }
+  uint64_t length() {
+    const uint64_t value = number();
+    if (value > static_cast<uint64_t>(end - next)) damaged("damaged (a list is longer than the data)");
+    return value;
+  }
+  void relative(uint32_t& value, uint32_t& last) {
+    const uint64_t stored = number(uint64_t{1} << 32);
+    value = stored == 0 ? UINT32_MAX : last += protozero::decode_zigzag32(static_cast<uint32_t>(stored - 1));
+  }
+  void scalar(std::string& text) {
+    const uint64_t size = length();
+    text.assign(next, size);
+    next += size;
+  }
+  void scalar(int64_t& value) { value = protozero::decode_zigzag64(number()); }
+  void scalar(uint32_t& value) { value = number(UINT32_MAX); }
+  void scalar(bool& value) { value = number(1) != 0; }
+  template <class Enum>
+  void scalar(Enum& value) {
+    value = static_cast<Enum>(number(static_cast<uint64_t>(Enum::Last)));
+  }
+  template <class T>
+  void list(T& elements) {
+    const uint64_t size = length();
+    // Reserves no more memory than a small multiple of the bytes that are left.
+    elements.reserve(std::min<uint64_t>(size, 8 * (end - next) / sizeof(elements.front()) + 1));
+    for (uint64_t i = 0; i < size; ++i) code(*this, elements.emplace_back());
+  }
+};
+
+void put(std::string& out, size_t at, size_t bytes, uint64_t value) {
+  for (size_t i = 0; i < bytes; ++i) out[at + i] = static_cast<char>(value >> 8 * i);
+}
+
+uint64_t get(std::string_view in, size_t at, size_t bytes) {
+  uint64_t value = 0;
+  for (size_t i = 0; i < bytes; ++i) value |= uint64_t{static_cast<unsigned char>(in[at + i])} << 8 * i;
+  return value;
+}
+
+uint64_t checksum(std::string_view frame) {
+  return XXH64(frame.data() + kStoredSizeAt, frame.size() - kStoredSizeAt, 0);
+}
+
+Program decode_frame(std::string_view frame) {
+  if (checksum(frame) != get(frame, kChecksumAt, 8)) damaged("damaged (wrong checksum)");
+  const std::string_view stored = frame.substr(kHeaderSize);
+  const uint64_t size = get(frame, kPayloadSizeAt, 4);
+  if (size == stored.size()) return decode_payload(stored);
+  if (size > stored.size() * kLargestExpansion) damaged("damaged (impossible size)");
+  std::string payload(size, '\0');
+  if (ZSTD_decompress(payload.data(), size, stored.data(), stored.size()) != size)
+    damaged("damaged (it does not unpack)");
+  return decode_payload(payload);
+}
+
+}  // namespace
+
+std::string encode_payload(const Program& program) {
+  Writer writer;
+  code(writer, const_cast<Program&>(program));  // One walk serves both ways; the writer changes nothing.
+  return std::move(writer.out);
+}
+
+Program decode_payload(std::string_view payload) {
+  Program program;
+  Reader reader{{}, payload.data(), payload.data() + payload.size()};
+  try {
+    code(reader, program);
+  } catch (const protozero::exception&) {
+    damaged("damaged (a record is incomplete)");
+  }
+  if (reader.next != reader.end) damaged("damaged (bytes are left over)");
+  if (const char* fault = find_fault(program)) damaged(concat("damaged (", fault, ")"));
+  return program;
+}
+
+std::string encode_unit(const Program& program) {
+  const std::string payload = encode_payload(program);
+  std::string packed(ZSTD_compressBound(payload.size()), '\0');
+  const size_t size =
+      ZSTD_compress(packed.data(), packed.size(), payload.data(), payload.size(), kCompressionLevel);
+  const bool pays =
+      !ZSTD_isError(size) && size < payload.size() && payload.size() <= size * kLargestExpansion;
+  std::string frame = padded(std::string(kMagic), kHeaderSize) + (pays ? packed.substr(0, size) : payload);
+  put(frame, kVersionAt, 4, kSectionVersion);
+  put(frame, kStoredSizeAt, 4, frame.size() - kHeaderSize);
+  put(frame, kPayloadSizeAt, 4, payload.size());
+  put(frame, kChecksumAt, 8, checksum(frame));
+  return frame;
+}
+
+uint32_t stamp_of(std::string_view encoded) { return get(encoded, kChecksumAt, 4); }
+
+std::vector<Unit> decode_section(std::string_view section) {
+  std::vector<Unit> units;
+  for (;;) {
+    // A linker script may pad between units.
+    section.remove_prefix(std::min(section.find_first_not_of('\0'), section.size()));
+    if (section.empty()) break;
+    if (!kMagic.starts_with(section.substr(0, kMagic.size()))) damaged("damaged (no unit starts here)");
+    if (section.size() < kHeaderSize) damaged("cut short");
+    const uint64_t version = get(section, kVersionAt, 4);
+    if (version == 0) damaged("damaged (no version)");
+    if (version > kSectionVersion)
+      throw Error("its ", kSectionName, " section has the newer format version ", version,
+                  ", and this aliasfi reads up to ", kSectionVersion,
+                  "; upgrade aliasfi or rebuild the file");
+    const uint64_t size = kHeaderSize + get(section, kStoredSizeAt, 4);
+    if (size > section.size()) damaged("cut short");
+    units.push_back({decode_frame(section.substr(0, size)), stamp_of(section)});
+    section.remove_prefix(size);
+  }
+  if (units.empty()) damaged("empty");
+  return units;
+}
+
+}  // namespace aliasfi

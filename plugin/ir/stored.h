@@ -1,0 +1,32 @@
+// The form in which a unit's Program is kept in a .aliasfi section. doc/formats.md describes it.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ir/program.h"
+
+namespace aliasfi {
+
+constexpr char kSectionName[] = ".aliasfi";
+
+// Raising this needs a reader for every earlier version, and a sample in testsuite/formats.
+constexpr uint32_t kSectionVersion = 1;
+
+struct Unit {
+  Program program;
+  uint32_t stamp = 0;  // Identifies the unit in a trace.
+};
+
+std::string encode_unit(const Program& program);
+uint32_t stamp_of(std::string_view encoded);
+
+// Reads the units that a linker has laid end to end. Throws Error, without a file name.
+std::vector<Unit> decode_section(std::string_view section);
+
+// The layer below the frame, for tests that must get past the checksum.
+std::string encode_payload(const Program& program);
+Program decode_payload(std::string_view payload);
+
+}  // namespace aliasfi

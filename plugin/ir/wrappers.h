@@ -1,0 +1,18 @@
+// Finds allocation wrappers, so that their blocks are named by their callers.
+//
+// A block is fresh if its address, followed through registers, reaches the function's result and is never
+// stored, let out or handed to a callee that keeps it. Nothing else then refers to the block when the
+// function returns, so the solvers may rename it there. A function that caches or recycles its block stores
+// the address, and fails the test.
+#pragma once
+
+#include "ir/builder.h"
+
+namespace aliasfi {
+
+// The object for the blocks that the current function allocates at the current position.
+ObjectId add_heap_object(Builder& build, FunctionId owner, uint32_t flags = 0);
+
+void find_allocation_wrappers(Builder& build);
+
+}  // namespace aliasfi

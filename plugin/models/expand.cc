@@ -1,0 +1,165 @@
+#include "models/expand.h"
+
+#include "ir/binding.h"
+#include "models/instance.h"
+#include "support/algorithm.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr size_t kParametersOfUnknownPrototype = 8;
+
+class Expander {
+ public:
+  Expander(Builder& build, const ModelTable& models, const World& world)
+      : build_(build), program_(build.program()), library_{build}, models_(program_.objects.size()) {
+    for (ObjectId id : program_.objects.ids()) {
+      Object& object = program_.objects[id];
+      if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
+      const std::string& symbol = program_.text(object.symbol);
+      library_.own_allocator |=
+          object.body && object.has(Object::kPublic) && (symbol == "malloc" || symbol.starts_with("_Znw"));
+      const Model* model = models.find(symbol);
+      // Another unit may define a function of its own called `read` or `signal`.
+      const bool from_library = object.definition == Definition::None &&
+                                (object.has(Object::kBuiltin) || world.access != World::Access::Public);
+      if (model && (model->from_user || from_library)) {
+        models_[id] = model;
+        object.flags |= Object::kModelled;
+      }
+    }
+  }
+
+  void run() {
+    const std::vector<ObjectId> called_by_pointer = modelled_and_address_taken();
+    build_.rewrite_statements([&](FunctionId, const Statement& statement) {
+      if (statement.op == Op::Call)
+        expand(statement);
+      else
+        build_.emit(statement);
+    });
+    for (ObjectId function : called_by_pointer) add_body(function);
+  }
+
+ private:
+  std::vector<ObjectId> modelled_and_address_taken() const {
+    std::vector<ObjectId> found;
+    const auto note = [&](Operand value) {
+      const ObjectId object = program_.constant_object(value);
+      if (object && models_[object] && !program_.objects[object].body) found.push_back(object);
+    };
+    for (const Statement& statement : program_.statements) note(statement.value);
+    for (const Call& call : program_.calls) for_each_input(call, note);
+    sort_unique(found);
+    return found;
+  }
+
+  void expand(const Statement& statement) {
+    const ObjectId callee = program_.constant_object(program_.calls[statement.call].callee);
+    build_.emit(statement);
+    if (!callee || program_.objects[callee].kind != ObjectKind::Function) return;
+    const Object function = program_.objects[callee];
+    if (function.body && !models_[callee]) return;
+    // Expanding adds calls, which moves the table.
+    const Call call = program_.calls[statement.call];
+    if (models_[callee])
+      instantiate(library_, *models_[callee], callee, call);
+    else if (!expand_attributes(function, call))
+      return;
+    // A user's model of a function with a body gives the result. The body still runs.
+    program_.calls[statement.call].results.clear();
+    if (!function.body) program_.calls[statement.call].kind = CallKind::Modelled;
+  }
+
+  bool expand_attributes(const Object& function, const Call& call) {
+    const auto has_flag = [&](Argument::Flag flag) {
+      return any_of(call.arguments, [&](const Argument& passed) { return passed.has(flag); });
+    };
+    const bool gives_pointer = program_.text(call.signature.classes).find_first_of("pa") == 0;
+    const bool only_numbers = function.has(Object::kBuiltin) && function.has(Object::kArtificial) &&
+                              !has_flag(Argument::kPointer) && !gives_pointer;
+    std::vector<Operand> results;
+    if (call.return_slot) return false;
+    if (only_numbers || function.has(Object::kConstFunction | Object::kPureFunction)) {
+      for_each_input(call, [&](Operand value) { results.push_back(value); });
+      if (gives_pointer || function.has(Object::kPureFunction)) results.emplace_back(kExternalConstant);
+      results = {build_.blurred(build_.merged(results))};
+      if (function.has(Object::kPureFunction)) results = {all_reachable(results.front())};
+    } else if (function.has(Object::kMallocFunction) || has_flag(Argument::kNotKept)) {
+      results = run_unknown_code(function, call);
+    } else {
+      return false;
+    }
+    for (RegisterId result : call.results)
+      for (Operand value : results) build_.copy(result, value);
+    return true;
+  }
+
+  Operand all_reachable(Operand start) {
+    const RegisterId reached = build_.temporary();
+    build_.copy(reached, start);
+    build_.copy(reached, build_.blurred(build_.load(reached, Span::anywhere())));
+    return reached;
+  }
+
+  // Like any unknown call, but for what the attributes rule out.
+  std::vector<Operand> run_unknown_code(const Object& function, const Call& call) {
+    std::vector<Operand> results = {kExternalConstant};
+    for (const Argument& passed : call.arguments) {
+      const Operand value = build_.merged(passed.parts);
+      if (!passed.has(Argument::kNotKept)) {
+        build_.escape(value);
+      } else if (value) {
+        build_.escape(build_.load(value, Span::anywhere()));
+        build_.store(value, Span::anywhere(), kExternalConstant);
+        if (!call.results.empty()) results.push_back(build_.blurred(value));
+      }
+    }
+    build_.escape(call.static_chain);
+    build_.emit(Op::Sync);
+    if (!function.has(Object::kMallocFunction)) return results;
+    const Operand block = library_.new_block();
+    build_.store(block, Span::anywhere(), kExternalConstant);
+    return {block};
+  }
+
+  void add_body(ObjectId object) {
+    const FunctionId id = build_.add_body(object);
+    const Signature signature = program_.objects[object].signature;
+    const std::string classes = program_.text(signature.classes);
+    const bool variadic = classes.empty() || classes.back() == '.';
+    Function& function = program_.functions[id];
+    Call call{.results = {build_.temporary()}, .signature = signature};
+    const size_t named = classes.empty() ? kParametersOfUnknownPrototype : classes.size() - 1 - variadic;
+    for (size_t i = 0; i < named + variadic; ++i) {
+      const RegisterId parameter = build_.temporary();
+      if (i < named)
+        function.parameters.push_back({parameter});
+      else
+        function.variadic = parameter;
+      const bool pointer = classes.empty() || classes[i + 1] == 'p';
+      call.arguments.push_back({{parameter}, pointer ? Argument::kPointer | Argument::kWritable : 0U});
+    }
+    function.results = call.results;
+    function.return_slot = build_.temporary();
+    call.return_slot = function.return_slot;
+    build_.position = {};
+    build_.begin_function(id);
+    build_.begin_next_block();
+    instantiate(library_, *models_[object], object, call);
+    build_.emit(Op::Mark);
+  }
+
+  Builder& build_;
+  Program& program_;
+  Library library_;
+  Table<ObjectId, const Model*> models_;
+};
+
+}  // namespace
+
+void expand_models(Builder& build, const ModelTable& models, const World& world) {
+  Expander(build, models, world).run();
+}
+
+}  // namespace aliasfi

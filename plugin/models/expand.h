@@ -1,0 +1,13 @@
+// Replaces calls to library functions by the statements of their models, so that no solver knows of models.
+#pragma once
+
+#include "ir/builder.h"
+#include "ir/world.h"
+#include "models/model.h"
+
+namespace aliasfi {
+
+// A direct call gets its own copy of the model. A function whose address is taken gets the model as a body.
+void expand_models(Builder& build, const ModelTable& models, const World& world);
+
+}  // namespace aliasfi

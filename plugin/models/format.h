@@ -1,0 +1,13 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "ir/program.h"
+
+namespace aliasfi {
+
+// Marks how a printf format uses each argument. Those that it leaves unmarked may be used either way.
+void mark_printed_arguments(std::string_view format, std::span<Argument> arguments);
+
+}  // namespace aliasfi

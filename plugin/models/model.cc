@@ -1,0 +1,55 @@
+#include "models/model.h"
+
+#include "models/parser.h"
+#include "support/text.h"
+
+namespace aliasfi {
+namespace {
+
+// The Makefile turns library.models into this string.
+constexpr char kLibraryModels[] =
+#include "library.models.inc"
+    ;
+
+}  // namespace
+
+const ModelTable& ModelTable::built_in() {
+  static const ModelTable table = [] {
+    ModelTable models;
+    models.add(kLibraryModels, "library.models", false);
+    return models;
+  }();
+  return table;
+}
+
+void ModelTable::add(std::string_view text, const std::string& file, bool from_user) {
+  for (ModelEntry& entry : parse_models(text, file)) {
+    for (const std::string& name : entry.names) {
+      if (name.ends_with('*'))
+        by_prefix_.emplace(by_prefix_.begin(), name.substr(0, name.size() - 1), models_.size());
+      else
+        by_name_[name] = models_.size();
+    }
+    models_.push_back({std::move(entry.effects), from_user});
+  }
+}
+
+const Model* ModelTable::find(std::string_view symbol) const {
+  if (width_suffix(symbol) != 0) symbol = symbol.substr(0, symbol.rfind('_'));
+  for (std::string_view prefix : {"__builtin_", "__isoc99_", "__isoc23_"})
+    if (symbol.starts_with(prefix)) symbol.remove_prefix(prefix.size());
+  const auto named = by_name_.find(std::string(symbol));
+  const Model* exact = named == by_name_.end() ? nullptr : &models_[named->second];
+  for (const auto& [prefix, index] : by_prefix_)
+    if (symbol.starts_with(prefix) && (!exact || models_[index].from_user > exact->from_user))
+      return &models_[index];
+  return exact;
+}
+
+int64_t width_suffix(std::string_view symbol) {
+  if (!symbol.starts_with("__atomic_") && !symbol.starts_with("__sync_")) return 0;
+  const uint64_t width = parse_count(symbol.substr(symbol.rfind('_') + 1)).value_or(0);
+  return width <= 16 ? static_cast<int64_t>(width) : 0;
+}
+
+}  // namespace aliasfi

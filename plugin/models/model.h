@@ -1,0 +1,73 @@
+// Library models: what a function without a body does to pointers. doc/models.md defines the language.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/hash.h"
+
+namespace aliasfi {
+
+// Raising this needs a reader for every earlier version.
+constexpr uint64_t kModelVersion = 1;
+
+enum class Word {
+  Argument,   // $n
+  Arguments,  // $n...
+  Number,
+  State,  // @name
+  Deref,  // *value
+  Assign,
+  Return,
+  Slot,
+  New,
+  External,
+  Null,
+  Inside,
+  Offset,
+  Bytes,
+  Text,
+  Printed,
+  Linked,
+  Relink,
+  Call,
+  Thread,
+  AtExit,
+  Copy,
+  Escape,
+  Sync,
+  Plain,
+};
+
+struct Term {
+  Word word = Word::Null;
+  int64_t number = 0;
+  std::string name;
+  std::vector<Term> operands;  // Of an Assign: the place, then the values.
+};
+
+struct Model {
+  std::vector<Term> effects;
+  bool from_user = false;
+};
+
+class ModelTable {
+ public:
+  static const ModelTable& built_in();
+
+  // Later files override earlier ones. Throws Error, naming the line.
+  void add(std::string_view text, const std::string& file, bool from_user);
+
+  const Model* find(std::string_view symbol) const;
+
+ private:
+  std::vector<Model> models_;
+  HashMap<std::string, size_t> by_name_;
+  std::vector<std::pair<std::string, size_t>> by_prefix_;
+};
+
+// The width in bytes that a symbol such as __atomic_load_8 names, or 0.
+int64_t width_suffix(std::string_view symbol);
+
+}  // namespace aliasfi

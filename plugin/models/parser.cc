@@ -1,0 +1,247 @@
+#include "models/parser.h"
+
+#include <cctype>
+
+#include "support/algorithm.h"
+#include "support/error.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr std::string_view kHeader = "aliasfi-models";
+constexpr size_t kMany = 64;
+constexpr int kDeepest = 16;
+
+enum Role { kValue = 1, kPlace = 2, kEffect = 4 };
+
+struct Keyword {
+  std::string_view name;
+  Word word;
+  int roles;
+  size_t fewest = 0;
+  size_t most = 0;
+};
+
+constexpr Keyword kKeywords[] = {
+    {"return", Word::Return, kPlace},
+    {"slot", Word::Slot, kValue},
+    {"new", Word::New, kValue},
+    {"external", Word::External, kValue},
+    {"null", Word::Null, kValue},
+    {"inside", Word::Inside, kValue, 1, kMany},
+    {"offset", Word::Offset, kValue, 2, 2},
+    {"bytes", Word::Bytes, kValue | kPlace, 1, 3},
+    {"text", Word::Text, kValue | kPlace, 1, kMany},
+    {"printed", Word::Printed, kValue, 1, 1},
+    {"linked", Word::Linked, kValue, 2, kMany},
+    {"relink", Word::Relink, kEffect, 2, kMany},
+    {"call", Word::Call, kValue | kEffect, 1, kMany},
+    {"thread", Word::Thread, kValue | kEffect, 1, kMany},
+    {"atexit", Word::AtExit, kEffect, 1, kMany},
+    {"copy", Word::Copy, kEffect, 2, 3},
+    {"escape", Word::Escape, kEffect, 1, kMany},
+    {"sync", Word::Sync, kEffect},
+    {"plain", Word::Plain, kEffect},
+};
+
+bool is_name_char(char c) { return std::isalnum(static_cast<unsigned char>(c)) || c == '_'; }
+bool is_blank(char c) { return c == ' ' || c == '\t'; }
+
+class Parser {
+ public:
+  Parser(std::string_view text, const std::string& file) : rest_(text), file_(file) {}
+
+  std::vector<ModelEntry> parse() {
+    skip_space();
+    parse_header();
+    std::vector<ModelEntry> entries;
+    for (skip_space(); !rest_.empty(); skip_space()) entries.push_back(parse_entry());
+    return entries;
+  }
+
+ private:
+  template <class... Parts>
+  [[noreturn]] void fail(const Parts&... parts) const {
+    throw Error(file_, ':', line_, ": ", parts...);
+  }
+
+  [[noreturn]] void fail_expecting(std::string_view wanted) const {
+    const std::string_view found = rest_.substr(0, rest_.find_first_of(" \t\n"));
+    fail("expected ", wanted, ", found ",
+         found.empty() ? "the end of the line" : concat('\'', printable(found), '\''));
+  }
+
+  void skip_blanks() {
+    while (!rest_.empty() && is_blank(rest_.front())) rest_.remove_prefix(1);
+    if (rest_.starts_with('#')) rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
+  }
+
+  void skip_space() {
+    for (skip_blanks(); rest_.starts_with('\n'); skip_blanks()) {
+      rest_.remove_prefix(1);
+      ++line_;
+    }
+  }
+
+  // A line that ends in a separator goes on in the next.
+  bool accept(char sign) {
+    skip_blanks();
+    if (!rest_.starts_with(sign)) return false;
+    rest_.remove_prefix(1);
+    if (std::string_view(":;,=(").find(sign) != std::string_view::npos) skip_space();
+    return true;
+  }
+
+  void expect(char sign) {
+    if (!accept(sign)) fail_expecting(concat('\'', sign, '\''));
+  }
+
+  template <class Predicate>
+  std::string take_while(Predicate belongs) {
+    skip_blanks();
+    std::string taken;
+    for (; !rest_.empty() && belongs(rest_.front()); rest_.remove_prefix(1)) taken += rest_.front();
+    return taken;
+  }
+
+  int64_t parse_number(std::string_view what, uint64_t least, uint64_t most) {
+    const std::string digits = take_while(is_name_char);
+    const auto number = parse_count(digits);
+    if (!number || *number < least || *number > most)
+      fail("expected ", what, " from ", least, " to ", most, ", found '", digits, "'");
+    return static_cast<int64_t>(*number);
+  }
+
+  void expect_line_end(std::string_view wanted) {
+    skip_blanks();
+    if (!rest_.empty() && !rest_.starts_with('\n')) fail_expecting(wanted);
+  }
+
+  void parse_header() {
+    if (!rest_.starts_with(kHeader))
+      fail("a model file starts with the line '", kHeader, ' ', kModelVersion, "'");
+    rest_.remove_prefix(kHeader.size());
+    const auto version = static_cast<uint64_t>(parse_number("a format version", 1, UINT32_MAX));
+    if (version > kModelVersion)
+      fail("format version ", version, " is newer than this aliasfi reads (", kModelVersion,
+           "); upgrade aliasfi");
+    expect_line_end("the end of the line");
+  }
+
+  ModelEntry parse_entry() {
+    ModelEntry entry;
+    do {
+      std::string name = take_while([](char c) { return is_name_char(c) || c == '.' || c == '$'; });
+      if (name.empty())
+        fail_expecting(entry.names.empty() ? "a function's name" : "a function's name or ':'");
+      if (rest_.starts_with('*')) name += take_while([](char c) { return c == '*'; }).front();
+      if (!defined_.insert(name).second) fail("'", name, "' already has a model in this file");
+      entry.names.push_back(name);
+      accept(',');
+    } while (!accept(':'));
+    do entry.effects.push_back(parse_effect());
+    while (accept(';') && !at_next_entry());
+    if (!at_next_entry()) expect_line_end("';' or the end of the line");
+    return entry;
+  }
+
+  // After a final ';' comes the end of the file, or a line of names.
+  bool at_next_entry() const {
+    const size_t sign = rest_.find_first_of(":;=(#\n");
+    const bool starts_line = !rest_.empty() && rest_.data()[-1] == '\n';
+    return rest_.empty() ||
+           (starts_line && sign != std::string_view::npos && (rest_[sign] == ':' || rest_[sign - 1] == ','));
+  }
+
+  Term parse_effect() {
+    int roles = 0;
+    Term first = parse_term(roles, 0);
+    if (roles & kEffect) return first;
+    if (!(roles & kPlace)) fail("a value is not an effect; write 'return = VALUE' or another assignment");
+    expect('=');
+    Term assignment{Word::Assign, 0, "", {std::move(first)}};
+    do assignment.operands.push_back(parse_value(0));
+    while (accept(','));
+    return assignment;
+  }
+
+  Term parse_value(int depth) {
+    int roles = 0;
+    Term term = parse_term(roles, depth + 1);
+    if (!(roles & kValue)) fail("'", term.name, "' is not a value");
+    return term;
+  }
+
+  Term parse_term(int& roles, int depth) {
+    if (depth > kDeepest) fail("the value is nested too deeply");
+    roles = kValue | kPlace;
+    if (accept('*')) return {Word::Deref, 0, "", {parse_value(depth)}};
+    if (accept('@')) {
+      Term state{Word::State, 0, take_while(is_name_char), {}};
+      if (state.name.empty()) fail_expecting("a name after '@'");
+      return state;
+    }
+    roles = kValue;
+    if (accept('$')) {
+      Term argument{Word::Argument, parse_number("an argument's number", 1, kMany), "", {}};
+      if (rest_.starts_with("...")) {
+        rest_.remove_prefix(3);
+        argument.word = Word::Arguments;
+      }
+      return argument;
+    }
+    if (!rest_.empty() && std::isdigit(static_cast<unsigned char>(rest_.front())))
+      return {Word::Number, parse_number("a number", 0, INT32_MAX), "", {}};
+    return parse_keyword(roles, depth);
+  }
+
+  Term parse_keyword(int& roles, int depth) {
+    const std::string name = take_while(is_name_char);
+    if (name.empty()) fail_expecting("an effect or a value");
+    const auto* keyword = std::ranges::find(kKeywords, name, &Keyword::name);
+    if (keyword == std::end(kKeywords)) {
+      std::vector<std::string> names;
+      for (const Keyword& known : kKeywords) names.emplace_back(known.name);
+      fail("unknown word '", name, "'; the words are ", join(names, ", "));
+    }
+    roles = keyword->roles;
+    Term term{keyword->word, 0, name, {}};
+    if (keyword->most == 0) return term;
+    expect('(');
+    do term.operands.push_back(parse_value(depth));
+    while (accept(','));
+    expect(')');
+    if (term.operands.size() < keyword->fewest || term.operands.size() > keyword->most)
+      fail("'", name, "' takes ", keyword->fewest, " to ", keyword->most, " operands, not ",
+           term.operands.size());
+    check_operands(term);
+    return term;
+  }
+
+  void check_operands(const Term& term) const {
+    const Word last = term.operands.back().word;
+    if (term.word == Word::Offset && last != Word::Number) fail("the second operand of 'offset' is a number");
+    if (term.word == Word::Printed && last != Word::Argument)
+      fail("'printed' takes the format argument, such as $1");
+    if ((term.word == Word::Linked || term.word == Word::Relink) &&
+        term.operands.front().word != Word::Number)
+      fail("the first operand of '", term.name, "' is a number of words");
+    const size_t first_size = term.word == Word::Bytes ? 1 : term.word == Word::Copy ? 2 : kMany;
+    for (size_t i = first_size; i < term.operands.size(); ++i)
+      if (term.operands[i].word != Word::Argument && term.operands[i].word != Word::Number)
+        fail("a size in '", term.name, "' is an argument or a number");
+  }
+
+  std::string_view rest_;
+  const std::string& file_;
+  size_t line_ = 1;
+  HashSet<std::string> defined_;
+};
+
+}  // namespace
+
+std::vector<ModelEntry> parse_models(std::string_view text, const std::string& file) {
+  return Parser(text, file).parse();
+}
+
+}  // namespace aliasfi

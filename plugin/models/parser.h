@@ -1,0 +1,15 @@
+#pragma once
+
+#include "models/model.h"
+
+namespace aliasfi {
+
+struct ModelEntry {
+  std::vector<std::string> names;
+  std::vector<Term> effects;
+};
+
+// Throws Error, naming the file and the line.
+std::vector<ModelEntry> parse_models(std::string_view text, const std::string& file);
+
+}  // namespace aliasfi
