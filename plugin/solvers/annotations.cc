@@ -1,0 +1,225 @@
+#include "solvers/annotations.h"
+
+#include "solvers/kill_rule.h"
+#include "support/algorithm.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr uint64_t kStepsPerStatement = 4;
+
+}  // namespace
+
+size_t History::hash() const {
+  return mix(mix(stores.index, kills.index),
+             mix(pair_key(born_in, only_below), exposure * 4 + static_cast<int>(scope)));
+}
+
+Annotations::Annotations(Solution& solution, const VersionLimits& limits, bool indirect_kills,
+                         const Annotations* earlier)
+    : workspace_(solution.workspace),
+      program_(solution.program),
+      sets_(workspace_.sets),
+      activations_(solution),
+      widest_access_(limits.widest_access),
+      indirect_kills_(indirect_kills),
+      narrow_(program_.statements.size()),
+      pointers_(program_.statements.size()),
+      touched_(program_.functions.size()),
+      scopes_(program_.objects.size(), Scope::None) {
+  for (ObjectId object : program_.objects.ids()) escaped_.push_back(solution.escaped(object));
+  for (FunctionId function : program_.functions.ids()) {
+    if (!solution.reachable(function)) continue;
+    for (StatementId id : program_.statements_of(function)) annotate(solution, function, id);
+    sort_unique(touched_[function]);
+  }
+  std::ranges::sort(barriers_);
+  choose_scopes(limits, earlier);
+  take_fingerprint();
+}
+
+void Annotations::annotate(Solution& solution, FunctionId function, StatementId id) {
+  const Statement& statement = program_.statements[id];
+  Memory& memory = workspace_.memory;
+  workspace_.budget.spend();
+  bool barrier = activations_.disturbance(id) != 0 || statement.op == Op::Rejoin ||
+                 (statement.call && !activations_.targets(statement.call).empty());
+  const bool writes = statement.op == Op::Store && (statement.value || statement.has(Statement::kOverwrites));
+  if (writes || (statement.op == Op::Load && statement.result)) {
+    const Set pointers = pointers_[id] = solution.points_to(statement.pointer);
+    narrow_[id] = sets_.size(pointers) <= widest_access_;
+    if (narrow_[id]) {
+      const std::vector<AddressId> targets = sets_.elements<AddressId>(pointers);
+      // &s and &s.first are two members of a set but one location.
+      const bool certain = writes && (indirect_kills_ || statement.pointer.constant()) &&
+                           std::ranges::all_of(targets, [&](AddressId target) {
+                             return memory[target].object == memory[targets[0]].object &&
+                                    memory[target].at == memory[targets[0]].at;
+                           });
+      for (AddressId target : targets) {
+        const CellId cell = memory.cell(target, statement.span);
+        if (!cell) continue;
+        touched_[function].push_back(cell);
+        const bool kills = certain && overwritten_cell(workspace_, activations_, statement, target);
+        if (writes && (kills || statement.value)) writes_.grown(cell).push_back({id, kills});
+      }
+    } else if (statement.value) {
+      widely_written_ = sets_.unite(widely_written_, pointers);
+      barrier = true;
+    }
+  }
+  if (barrier) barriers_.push_back(id);
+}
+
+// About the steps that following one cell through these functions takes.
+uint64_t Annotations::weight(Set functions) {
+  return memoised(weights_, functions, [&] {
+    if (!sets_.is_leaf(functions))
+      return weight(sets_.halves(functions).first) + weight(sets_.halves(functions).second);
+    uint64_t total = 0;
+    sets_.for_each<FunctionId>(functions, [&](FunctionId function) {
+      total += program_.functions[function].blocks.size() + barriers(program_.statements_of(function)).size();
+    });
+    return total;
+  });
+}
+
+// The cheapest objects come first, so that a few costly ones cannot use up the limit.
+void Annotations::choose_scopes(const VersionLimits& limits, const Annotations* earlier) {
+  Memory& memory = workspace_.memory;
+  Table<ObjectId, Set> users(program_.objects.size());
+  Table<ObjectId, uint64_t> cells(program_.objects.size());
+  for (FunctionId function : program_.functions.ids())
+    for (CellId cell : touched_[function])
+      users[memory[cell].object] = sets_.with(users[memory[cell].object], function.index);
+  for (CellId cell : writes_.ids()) cells[memory[cell].object] += !writes_[cell].empty();
+  const Set widely_written = memory.objects_in(widely_written_);
+  std::vector<std::tuple<uint64_t, ObjectId, Scope>> offers;
+  for (ObjectId id : program_.objects.ids()) {
+    const Object& object = program_.objects[id];
+    // A wrapper's block also holds what the wrapper stored in it under another name.
+    if (cells[id] == 0 || object.has(Object::kReadOnly | Object::kFromWrapper)) continue;
+    if (is_one_location(program_, activations_, id))
+      offers.emplace_back(cells[id] * weight(users[id]), id, Scope::Function);
+    if (sets_.contains(widely_written, id.index)) continue;
+    Set through;
+    sets_.for_each<FunctionId>(
+        users[id], [&](FunctionId user) { through = sets_.unite(through, activations_.with_callers(user)); });
+    if (object.kind == ObjectKind::Local && !activations_.shared(id))
+      through = sets_.intersect(through, activations_.with_callees(object.owner));
+    offers.emplace_back(cells[id] * weight(through), id, Scope::Program);
+  }
+  std::ranges::sort(offers);
+  uint64_t left = limits.steps + kStepsPerStatement * program_.statements.size();
+  for (const auto& [cost, object, scope] : offers) {
+    if (cost > left && !(earlier && earlier->scope(object) >= scope)) continue;
+    left -= std::min(left, cost);
+    scopes_[object] = std::max(scopes_[object], scope);
+  }
+}
+
+History Annotations::make_history(CellId cell) {
+  Memory& memory = workspace_.memory;
+  const ObjectId id = memory[cell].object;
+  const Object& object = program_.objects[id];
+  History history{.scope = scopes_[id]};
+  std::vector<uint32_t> stores;
+  std::vector<uint32_t> kills;
+  for (CellId other : memory.overlapping(cell)) {
+    for (const Write& write : writes_.grown(other)) {
+      const bool killed = write.kills && covers(memory[other].span, memory[cell].span);
+      if (killed) kills.push_back(write.store.index);
+      if (killed || program_.statements[write.store].value) stores.push_back(write.store.index);
+    }
+  }
+  Set writers;
+  for (uint32_t store : stores)
+    writers = sets_.with(writers, workspace_.placement.function(StatementId(store)).index);
+  sets_.for_each<FunctionId>(writers, [&](FunctionId writer) {
+    history.interrupted = sets_.unite(history.interrupted, activations_.callers(writer));
+  });
+  history.modifiers = sets_.unite(history.interrupted, writers);
+  history.stores = sets_.of(std::move(stores));
+  history.kills = sets_.of(std::move(kills));
+  const bool concurrent =
+      history.scope != Scope::Program || sets_.intersects(writers, activations_.concurrent());
+  if (activations_.shared(id) && concurrent) history.exposure = kSyncs;
+  if (escaped_[id]) history.exposure = kSyncs | kWritesOutside;
+  if (object.kind == ObjectKind::Local && is_one_location(program_, activations_, id))
+    history.born_in = object.owner;
+  if (object.kind == ObjectKind::Local && !activations_.shared(id)) history.only_below = object.owner;
+  return history;
+}
+
+HistoryId Annotations::history_of(CellId cell) {
+  if (!cell_histories_.grown(cell)) {
+    const HistoryId id = cell_histories_[cell] = intern_history_(make_history(cell));
+    if (id.index == sorted_stores_.size())
+      sorted_stores_.add(sets_.elements<StatementId>(histories_[id].stores));
+  }
+  return cell_histories_[cell];
+}
+
+bool Annotations::may_write(StatementId statement, ObjectId object) const {
+  return program_.statements[statement].op == Op::Store &&
+         sets_.contains(workspace_.memory.objects_in(pointers_[statement]), object.index);
+}
+
+bool Annotations::can_reach(FunctionId function, HistoryId id) const {
+  const FunctionId owner = histories_[id].only_below;
+  return !owner || sets_.contains(activations_.with_callees(owner), function.index);
+}
+
+std::span<const StatementId> Annotations::barriers(IdRange<StatementId> within) const {
+  const auto first = std::ranges::lower_bound(barriers_, StatementId(within.first));
+  return {first, std::lower_bound(first, barriers_.end(), StatementId(within.limit))};
+}
+
+Effect Annotations::effect(StatementId barrier, HistoryId id) const {
+  const History& history = histories_[id];
+  const Statement& statement = program_.statements[barrier];
+  if ((activations_.disturbance(barrier) & history.exposure) != 0) return Effect::Reset;
+  const bool local = history.scope != Scope::Program;
+  switch (statement.op) {
+    case Op::Rejoin:
+      return local || history.exposure != 0 ||
+                     sets_.contains(history.interrupted, workspace_.placement.function(barrier).index)
+                 ? Effect::Reset
+                 : Effect::None;
+    case Op::Store:
+      return local && !narrow_[barrier] ? Effect::Reset : Effect::None;
+    case Op::Call:
+      for (FunctionId target : activations_.targets(statement.call))
+        if (local || modifies(target, id)) return local ? Effect::Reset : Effect::Call;
+      return Effect::None;
+    default:
+      return Effect::None;
+  }
+}
+
+std::vector<CellId> Annotations::cells_touched_by(FunctionId function) const {
+  std::vector<CellId> cells = touched_[function];
+  std::erase_if(cells, [&](CellId cell) { return scopes_[workspace_.memory[cell].object] == Scope::None; });
+  return cells;
+}
+
+void Annotations::take_fingerprint() {
+  const auto add = [&](uint64_t value) { fingerprint_ = mix(fingerprint_, value); };
+  for (StatementId id : barriers_) {
+    add(uint64_t{id.index} << 8 | activations_.disturbance(id));
+    if (const CallId call = program_.statements[id].call)
+      for (FunctionId target : activations_.targets(call)) add(target.index);
+  }
+  add(std::hash<std::vector<bool>>()(narrow_));
+  add(activations_.concurrent().index);
+  for (FunctionId function : program_.functions.ids()) add(activations_.entered_at_any_time(function));
+  for (ObjectId id : program_.objects.ids())
+    if (scopes_[id] != Scope::None)
+      add(uint64_t{id.index} << 8 | static_cast<int>(scopes_[id]) << 2 | escaped_[id] << 1 |
+          activations_.shared(id));
+  for (CellId cell : writes_.ids())
+    if (scopes_[workspace_.memory[cell].object] != Scope::None)
+      for (const Write& write : writes_[cell]) add(pair_key(cell, write.store) * 2 + write.kills);
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,131 @@
+#include "solvers/inclusion_graph.h"
+
+#include "support/algorithm.h"
+#include "support/components.h"
+
+namespace aliasfi {
+
+Node InclusionGraph::add_node() {
+  budget_.spend();
+  const Node node = nodes_.add({.rank = nodes_.count()});
+  parents_.push_back(node);
+  return node;
+}
+
+Node InclusionGraph::find(Node node) {
+  while (parents_[node] != node) node = parents_[node] = parents_[parents_[node]];
+  return node;
+}
+
+void InclusionGraph::add_edge(Node from, Node to) {
+  if (!from || !to) return;
+  from = find(from);
+  to = find(to);
+  std::vector<Node>& successors = nodes_[from].successors;
+  if (from == to || (!successors.empty() && successors.back() == to)) return;
+  budget_.spend();
+  successors.push_back(to);
+  ++edge_count_;
+  // A dirty node will pass its set on anyway.
+  if (!nodes_[from].dirty) add_facts(to, nodes_[from].value);
+}
+
+void InclusionGraph::add_facts(Node node, Set facts) {
+  if (!node || facts.empty()) return;
+  node = find(node);
+  const Set before = nodes_[node].value;
+  const Set grown = sets_.unite(before, facts);
+  if (grown == before) return;
+  nodes_[node].value = client_.simplify(grown);
+  if (nodes_[node].value != before) enqueue(node);
+}
+
+void InclusionGraph::enqueue(Node node) {
+  if (std::exchange(nodes_[node].dirty, true)) return;
+  dirty_.push(uint64_t{nodes_[node].rank} << 32 | node.index);
+}
+
+void InclusionGraph::watch(Node node, uint32_t watcher) {
+  if (!node) return;
+  node = find(node);
+  Vertex& vertex = nodes_[node];
+  vertex.watches = watches_.add({watcher, {}, vertex.watches});
+  if (!vertex.value.empty() && !std::exchange(vertex.unreported, true)) unreported_.push_back(node);
+}
+
+void InclusionGraph::settle() {
+  while (client_.catch_up() || !dirty_.empty() || !unreported_.empty()) {
+    propagate();
+    report();
+  }
+}
+
+void InclusionGraph::propagate() {
+  while (!dirty_.empty()) {
+    if (edge_count_ != edges_when_ordered_ && work_ > nodes_.size() + edge_count_) reorder();
+    const Node node(static_cast<uint32_t>(dirty_.top()));
+    dirty_.pop();
+    Vertex& vertex = nodes_[node];
+    vertex.dirty = false;
+    if (vertex.watches && !std::exchange(vertex.unreported, true)) unreported_.push_back(node);
+    const Set value = vertex.value;
+    for (Node successor : vertex.successors) add_facts(successor, value);
+    work_ += 1 + vertex.successors.size();
+    budget_.spend();
+  }
+}
+
+void InclusionGraph::report() {
+  for (Node listed : std::exchange(unreported_, {})) {
+    const Node node = find(listed);
+    nodes_[node].unreported = false;
+    const Set value = nodes_[node].value;
+    for (WatchId id = nodes_[node].watches; id; id = watches_[id].next) {
+      const Set added = sets_.subtract(value, watches_[id].told);
+      if (added.empty()) continue;
+      watches_[id].told = sets_.unite(watches_[id].told, value);
+      client_.notify(watches_[id].watcher, added);
+      budget_.spend();
+    }
+  }
+}
+
+void InclusionGraph::collapse(Node into, Node other) {
+  Vertex& kept = nodes_[into];
+  Vertex gone = std::exchange(nodes_[other], {});
+  parents_[other] = into;
+  ++collapsed_count_;
+  kept.value = client_.simplify(sets_.unite(kept.value, gone.value));
+  kept.dirty = true;
+  kept.successors.insert(kept.successors.end(), gone.successors.begin(), gone.successors.end());
+  for (WatchId id = gone.watches; id;) {
+    const WatchId next = std::exchange(watches_[id].next, kept.watches);
+    kept.watches = std::exchange(id, next);
+  }
+}
+
+void InclusionGraph::reorder() {
+  uint32_t rank = nodes_.count();
+  for_each_component<Node>(
+      nodes_.count(), [&](Node node) { return std::span<const Node>(nodes_[node].successors); },
+      [&](std::span<const Node> members) {
+        for (Node member : members.subspan(1)) collapse(members.front(), member);
+        nodes_[members.front()].rank = --rank;
+      });
+  std::vector<uint64_t> dirty;
+  Table<Node, Node> last_seen_from(nodes_.size());
+  edge_count_ = 0;
+  for (Node node : nodes_.ids()) {
+    last_seen_from[node] = node;
+    for (Node& successor : nodes_[node].successors) successor = find(successor);
+    std::erase_if(nodes_[node].successors,
+                  [&](Node successor) { return std::exchange(last_seen_from[successor], node) == node; });
+    edge_count_ += nodes_[node].successors.size();
+    if (nodes_[node].dirty) dirty.push_back(uint64_t{nodes_[node].rank} << 32 | node.index);
+  }
+  dirty_ = decltype(dirty_)({}, std::move(dirty));
+  edges_when_ordered_ = edge_count_;
+  work_ = 0;
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,80 @@
+// The least solution of constraints "set a includes set b", kept up to date as constraints arrive.
+//
+// Sets flow in topological waves. Cycles are collapsed, and the order renewed, whenever the work since the
+// last time exceeds the size of the graph, so that costs no more than the propagation does. A watcher is
+// told only the difference since it was last told.
+#pragma once
+
+#include <functional>
+#include <queue>
+
+#include "sets/set_store.h"
+#include "support/budget.h"
+
+namespace aliasfi {
+
+using Node = Id<struct NodeTag>;
+
+class InclusionGraph {
+ public:
+  struct Client {
+    virtual ~Client() = default;
+    virtual void notify(uint32_t watcher, Set added) = 0;
+    // A set with the same meaning, kept in place of `grown`.
+    virtual Set simplify(Set grown) { return grown; }
+    // Adds the constraints that were put off. Returns whether there were any.
+    virtual bool catch_up() { return false; }
+  };
+
+  InclusionGraph(SetStore& sets, Budget& budget, Client& client)
+      : sets_(sets), budget_(budget), client_(client) {}
+
+  Node add_node();
+  void add_edge(Node from, Node to);  // Ignored if either is none.
+  void add_facts(Node node, Set facts);
+  void watch(Node node, uint32_t watcher);
+  void settle();
+
+  Set value(Node node) { return node ? nodes_[find(node)].value : Set(); }
+  size_t node_count() const { return nodes_.size(); }
+  size_t edge_count() const { return edge_count_; }
+  size_t collapsed_count() const { return collapsed_count_; }
+
+ private:
+  using WatchId = Id<struct WatchTag>;
+  struct Vertex {
+    Set value;
+    uint32_t rank = 0;
+    WatchId watches;
+    bool dirty = false;
+    bool unreported = false;
+    std::vector<Node> successors;
+  };
+  struct Watch {
+    uint32_t watcher;
+    Set told;
+    WatchId next;
+  };
+
+  Node find(Node node);
+  void enqueue(Node node);
+  void propagate();
+  void report();
+  void reorder();
+  void collapse(Node into, Node other);
+
+  SetStore& sets_;
+  Budget& budget_;
+  Client& client_;
+  Table<Node, Vertex> nodes_;
+  Table<Node, Node> parents_;
+  Table<WatchId, Watch> watches_;
+  std::priority_queue<uint64_t, std::vector<uint64_t>, std::greater<>> dirty_;  // Rank, then node.
+  std::vector<Node> unreported_;
+  size_t edge_count_ = 0;
+  size_t collapsed_count_ = 0;
+  size_t work_ = 0;
+  size_t edges_when_ordered_ = 0;
+};
+
+}  // namespace aliasfi

@@ -1,0 +1,116 @@
+#include "solvers/solve.h"
+
+#include "solvers/bcch.h"
+#include "solvers/dense.h"
+#include "solvers/dom.h"
+#include "solvers/ssa.h"
+#include "solvers/weihl.h"
+#include "support/error.h"
+
+namespace aliasfi {
+namespace {
+
+// Each step starts from the finished step before it, which is also the answer if the budget runs out.
+class Ladder {
+ public:
+  Ladder(Workspace& workspace, SolverOptions options, std::vector<Phase>* phases)
+      : workspace_(workspace), options_(std::move(options)), phases_(phases) {}
+
+  std::unique_ptr<Solution> run() {
+    std::string limit;
+    try {
+      workspace_.budget = Budget(options_.seconds, options_.megabytes, options_.heartbeat);
+      climb(options_.solver);
+    } catch (const BudgetExceeded& exceeded) {
+      limit = exceeded.limit;
+    }
+    workspace_.budget = Budget(0, 0, options_.heartbeat);
+    if (!best_) step("weihl", std::make_unique<Weihl>(workspace_));
+    if (!limit.empty() && options_.solver != Solver::Weihl)
+      best_->notices.push_back(concat(name_of(options_.solver), " ran into ", limit,
+                                      "; the answer is the coarser but sound one of ", best_name_));
+    return std::move(best_);
+  }
+
+ private:
+  template <class S, class... Arguments>
+  S& step(std::string name, std::unique_ptr<S> solver, Arguments... arguments) {
+    workspace_.budget.check();
+    solver->solve(arguments...);
+    if (phases_) phases_->push_back({name, std::exchange(clock_, {}).seconds()});
+    S& finished = *solver;
+    best_ = std::move(solver);
+    best_name_ = std::move(name);
+    return finished;
+  }
+
+  std::shared_ptr<Annotations> annotate(bool indirect_kills, const Annotations* earlier = nullptr) {
+    return std::make_shared<Annotations>(*best_, options_.limits, indirect_kills, earlier);
+  }
+
+  void climb(Solver solver) {
+    switch (solver) {
+      case Solver::Weihl:
+        step("weihl", std::make_unique<Weihl>(workspace_));
+        break;
+      case Solver::Andersen:
+        step("andersen", std::make_unique<Andersen>(workspace_));
+        break;
+      case Solver::Bcch:
+        climb(Solver::Andersen);
+        step("bcch", std::make_unique<Bcch>(workspace_, annotate(false), options_.bcch_kills),
+             options_.bcch_deferred);
+        break;
+      case Solver::Dom:
+        climb(Solver::Andersen);
+        step("dom", std::make_unique<Dom>(workspace_, annotate(false), options_.dom_renaming));
+        break;
+      case Solver::Ssa:
+        iterate_ssa();
+        break;
+      case Solver::Dense:
+        if (!can_solve(workspace_.program, solver))
+          throw Error("the dense solver takes at most ", kMostDenseStatements,
+                      " statements and this program has ", workspace_.program.statements.size(),
+                      "; use the ssa solver");
+        options_.limits = VersionLimits::none();
+        iterate_ssa();
+        step("dense", std::make_unique<Dense>(workspace_, annotate(true)));
+        break;
+    }
+  }
+
+  void iterate_ssa() {
+    climb(options_.ssa_base);
+    std::shared_ptr<Annotations> last;
+    std::vector<Table<SiteId, Set>> rounds;
+    while (rounds.size() < options_.ssa_rounds) {
+      std::shared_ptr<Annotations> next = annotate(true, last.get());
+      if (last && next->fingerprint() == last->fingerprint()) break;
+      rounds.push_back(site_targets(*best_));
+      last = std::move(next);
+      step(concat("ssa round ", rounds.size()), std::make_unique<SsaRound>(workspace_, last)).earlier_rounds =
+          rounds;
+    }
+  }
+
+  Workspace& workspace_;
+  SolverOptions options_;
+  std::vector<Phase>* phases_;
+  Stopwatch clock_;
+  std::unique_ptr<Solution> best_;
+  std::string best_name_;
+};
+
+}  // namespace
+
+bool can_solve(const Program& program, Solver solver) {
+  return solver != Solver::Dense || program.statements.size() <= kMostDenseStatements;
+}
+
+std::unique_ptr<Solution> solve(Workspace& workspace, const SolverOptions& options,
+                                std::vector<Phase>* phases) {
+  return Ladder(workspace, options, phases).run();
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,83 @@
+// Weihl's analysis (POPL 1980), in its incremental form.
+//
+// Each variable P has one more name, OP, for all storage reached through it at any depth. AFFECT relates
+// those names, MODVAL records the copies, and PVAL gives the values of procedure and label variables.
+// A pointer's answer is the objects that ALIAS = AFFECT* o transpose(AFFECT*) relates to its O name.
+//
+// A copy of Q through P adds (OZ, OQ) for every OZ that OP reaches, which is quadratic. But two sources that
+// meet at one OZ then reach each other, so it is enough to give each OZ its first source and to join later
+// ones to that. The closure is the same, and the graph stays linear in the program.
+#pragma once
+
+#include "solvers/inclusion_graph.h"
+#include "solvers/solution.h"
+
+namespace aliasfi {
+
+class Weihl : public Solution, private InclusionGraph::Client {
+ public:
+  explicit Weihl(Workspace& shared);
+
+  void solve();
+
+  Set points_to(Operand value) override;
+  Set values_of(Operand value) override;
+  Set loaded(StatementId at, Set pointers, const Span& span) override;
+  std::vector<std::pair<CellId, Set>> written_cells(ObjectId object) override;
+  Set values_in(ObjectId object, Set held) override;
+  bool escaped(ObjectId object) override;
+  bool reachable(FunctionId /*function*/) override { return true; }
+  void write_details(DetailWriter& out) override;
+  std::vector<Figure> figures() override;
+
+ private:
+  // A register, an object, or the dummy literal AQ for an object's address.
+  using NameId = Id<struct NameTag>;
+  struct Name {
+    Node aliases;   // The objects that its O name reaches in AFFECT*.
+    Node values;    // PVAL of the name.
+    Node below;     // PVAL of its O name.
+    Node assigned;  // PVAL of what is copied into its O name.
+    NameId source;  // The first source of a copy into its O name.
+    std::vector<NameId> affects;
+    bool leads_nowhere = false;  // The address of a function, a label or a string.
+  };
+  struct Copy {
+    NameId target;
+    NameId source;
+    bool into_storage;
+    bool from_storage;
+  };
+
+  void notify(uint32_t watcher, Set added) override;
+  bool catch_up() override;
+
+  NameId name_of(Operand value);
+  NameId name_of(ObjectId object);
+  NameId address_of(ObjectId object);
+  NameId existing(Operand value) const;
+  NameId added(NameId& slot, bool leads_nowhere = false);
+  bool has_storage(ObjectId object) const;
+
+  void generate(const Statement& statement);
+  void copy(NameId target, NameId source, bool into_storage = false, bool from_storage = false);
+  void affect(NameId from, NameId to);
+  void assign_through(NameId name, NameId source);
+  void bind(CallId id, ObjectId callee);
+  void call_unknown(const Call& call);
+  void enter_from_outside(const Function& function);
+
+  SetStore& sets_;
+  InclusionGraph graph_;
+  Table<NameId, Name> names_;
+  Table<RegisterId, NameId> registers_;
+  Table<ObjectId, NameId> objects_;
+  Table<ObjectId, NameId> addresses_;
+  NameId outside_;
+  std::vector<Copy> modval_;
+  std::vector<std::pair<NameId, NameId>> unspread_;
+  HashSet<uint64_t> joined_;
+  size_t affect_count_ = 0;
+};
+
+}  // namespace aliasfi
