@@ -1,0 +1,58 @@
+// Who may call whom. Its nodes are function objects, and kExternalObject for unknown code.
+#pragma once
+
+#include <optional>
+
+#include "solvers/solution.h"
+
+namespace aliasfi {
+
+struct CallEntry {
+  ObjectId caller;
+  StatementId statement;
+  Position position;
+  bool indirect = false;
+  std::vector<ObjectId> targets;
+  bool external = false;   // It may reach unknown code, which may call any function that has escaped.
+  bool recursive = false;  // A target may call the caller again.
+  ObjectId via;            // The library function that makes the call back.
+  CallKind kind = CallKind::Plain;
+};
+
+struct CallGraphCut {
+  std::vector<ObjectId> from;
+  std::vector<ObjectId> to;
+  std::optional<uint64_t> depth;
+};
+
+class CallGraph {
+ public:
+  explicit CallGraph(Solution& solution);
+
+  // Keeps what lies on a path from `from` to `to` of at most `depth` calls.
+  void cut(const CallGraphCut& cut);
+
+  const std::vector<ObjectId>& successors(ObjectId node) const { return successors_[node]; }
+
+  const Program& program;
+  std::vector<CallEntry> calls;     // In source order.
+  std::vector<ObjectId> functions;  // Those with a body, and those that are called.
+  std::vector<ObjectId> roots;      // main, constructors, destructors.
+  std::vector<ObjectId> escaped;    // Unknown code may call these.
+  Table<ObjectId, bool> reachable;
+
+ private:
+  CallEntry entry_for(Solution& solution, FunctionId caller, StatementId id,
+                      const std::vector<ObjectId>& escaped_or_undefined);
+  void mark_recursion();
+
+  Table<ObjectId, std::vector<ObjectId>> successors_;
+};
+
+// Orders positions as a reader would: by file name, line and column.
+bool precedes(const Program& program, const Position& a, const Position& b);
+
+// The functions called `name`: a symbol, unit:symbol, or a source name. Throws an Error with near matches.
+std::vector<ObjectId> find_functions(const Program& program, const std::string& name);
+
+}  // namespace aliasfi

@@ -1,0 +1,39 @@
+// Evaluates what a user types, such as dev->ops, at a line of the source.
+#pragma once
+
+#include "solvers/solution.h"
+
+namespace aliasfi {
+
+// The statement before which a line begins, in one of the functions that have code on it.
+struct SourcePoint {
+  FunctionId function;
+  StatementId statement;
+  Position position;
+};
+
+// `where` is file:line, or file:line:column; the file may leave out leading folders. Throws Error.
+std::vector<SourcePoint> find_line(const Solution& solution, const std::string& where);
+
+// Bytes in memory.
+struct Place {
+  Set pointers;
+  Span span;
+  TypeId type;
+};
+
+struct Evaluated {
+  Set targets;
+  // Where the value comes from, for `why`.
+  std::vector<Operand> registers;
+  std::vector<Place> places;
+};
+
+Evaluated evaluate_pointer(Solution& solution, const std::vector<SourcePoint>& points,
+                           const std::string& expression);
+
+// A variable in memory or a part of one, named as in a set: config.mode, main::buffer, heap@t.c:12.
+// TYPE.FIELD gives that field of every variable of the type.
+Place find_variable(Solution& solution, const std::string& expression);
+
+}  // namespace aliasfi

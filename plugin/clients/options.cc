@@ -1,0 +1,73 @@
+#include "clients/options.h"
+
+#include <cstdlib>
+
+#include "support/error.h"
+
+namespace aliasfi {
+namespace {
+
+using Options = AnalysisOptions;
+using Value = const std::string&;
+
+double seconds(Value value) {
+  char* end = nullptr;
+  const double number = std::strtod(value.c_str(), &end);
+  if (value.empty() || *end != '\0' || !(number >= 0))
+    throw Error("time-limit takes a number of seconds, not '", value, "'");
+  return number;
+}
+
+constexpr Option<Options> kOptions[] = {
+    {"solver", "NAME", "weihl, andersen, bcch, dom, ssa (the default) or dense",
+     [](Options& o, Value v) { o.solving.solver = parse_solver(v); }},
+    {"ssa-base", "NAME", "what primes ssa: weihl, andersen (the default) or bcch",
+     [](Options& o, Value v) { o.solving.ssa_base = parse_solver(v, true); }},
+    {"ssa-rounds", "N", "stop ssa after N rounds, short of its fixed point",
+     [](Options& o, Value v) { o.solving.ssa_rounds = whole_number("ssa-rounds", v); }},
+    {"bcch-no-kills", "", "leave out ForwardKill and BackwardKill",
+     [](Options& o, Value) { o.solving.bcch_kills = false; }},
+    {"function-pointers-only", "", "follow only what can lead to a function, and report only calls",
+     [](Options& o, Value) { o.function_pointers_only = true; }},
+    {"dom-no-renaming", "", "leave out dom's renaming inside blocks",
+     [](Options& o, Value) { o.solving.dom_renaming = false; }},
+    {"strict-types", "", "bind an indirect call only to functions of its exact C type (unsound with casts)",
+     [](Options& o, Value) { o.strict_types = true; }},
+    {"entry", "NAME", "a further function or variable that is used from outside; may be repeated",
+     [](Options& o, Value v) { o.world.entries.push_back(v); }},
+    {"models", "FILE", "your own library models; may be repeated",
+     [](Options& o, Value v) { o.model_files.push_back(v); }},
+    {"time-limit", "SECONDS", "then fall back to a coarser solver (default 300; 0 for none)",
+     [](Options& o, Value v) { o.solving.seconds = seconds(v); }},
+    {"memory-limit", "MB", "then fall back to a coarser solver (default 8192; 0 for none)",
+     [](Options& o, Value v) { o.solving.megabytes = whole_number("memory-limit", v); }},
+};
+
+}  // namespace
+
+std::span<const Option<AnalysisOptions>> analysis_options() { return kOptions; }
+
+uint64_t whole_number(std::string_view option, const std::string& value) {
+  if (const auto number = parse_count(value)) return *number;
+  throw Error(option, " takes a whole number, not '", value, "'");
+}
+
+size_t choose(std::string_view what, const std::string& value, const std::vector<std::string>& valid) {
+  const auto found = std::ranges::find(valid, value);
+  if (found == valid.end())
+    throw Error("unknown ", what, " '", value, "'; the valid ones are ", join(valid, ", "));
+  return found - valid.begin();
+}
+
+Solver parse_solver(const std::string& name, bool as_ssa_base) {
+  std::vector<std::string> names;
+  std::vector<Solver> solvers;
+  for (const SolverInfo& info : kSolvers) {
+    if (as_ssa_base && !info.can_prime_ssa) continue;
+    names.emplace_back(info.name);
+    solvers.push_back(info.solver);
+  }
+  return solvers[choose(as_ssa_base ? "ssa-base" : "solver", name, names)];
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,35 @@
+// The options that the plugin and the command share. Their parsers and their help follow from one table.
+#pragma once
+
+#include <span>
+
+#include "ir/world.h"
+#include "solvers/solve.h"
+
+namespace aliasfi {
+
+struct AnalysisOptions {
+  SolverOptions solving;
+  World world;
+  std::vector<std::string> model_files;
+  bool strict_types = false;
+  bool function_pointers_only = false;
+};
+
+template <class Target>
+struct Option {
+  std::string_view name;
+  std::string_view value;  // How help shows the value. Empty for a switch; in [brackets] if it is optional.
+  std::string_view help;
+  void (*apply)(Target& target, const std::string& value);  // Throws Error.
+};
+
+std::span<const Option<AnalysisOptions>> analysis_options();
+
+uint64_t whole_number(std::string_view option, const std::string& value);
+Solver parse_solver(const std::string& name, bool as_ssa_base = false);
+
+// The place of `value` among `valid`. Throws an Error that lists them.
+size_t choose(std::string_view what, const std::string& value, const std::vector<std::string>& valid);
+
+}  // namespace aliasfi

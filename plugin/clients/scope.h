@@ -1,0 +1,18 @@
+// Which variable a name means.
+#pragma once
+
+#include "clients/expression.h"
+
+namespace aliasfi {
+
+struct Variable {
+  TypeId type;
+  std::vector<Address> objects;    // If it is in memory.
+  std::vector<Operand> registers;  // Otherwise, the versions that reach the point.
+  bool is_member_of_this = false;  // The registers are those of `this`.
+};
+
+// Looks outward from `point`, or, without one, among the names that sets use. Throws Error.
+Variable look_up(Solution& solution, const SourcePoint* point, const std::string& name);
+
+}  // namespace aliasfi

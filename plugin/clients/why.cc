@@ -1,0 +1,210 @@
+#include "clients/why.h"
+
+#include "clients/alias.h"
+#include "ir/binding.h"
+#include "support/algorithm.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr size_t kQuestion = SIZE_MAX;
+
+}  // namespace
+
+Explainer::Explainer(Solution& solution)
+    : solution_(solution),
+      program_(solution.program),
+      sets_(solution.workspace.sets),
+      memory_(solution.workspace.memory),
+      definitions_(program_.registers.size()) {
+  for (FunctionId id : program_.functions.ids()) {
+    if (!solution.reachable(id)) continue;
+    const Function& function = program_.functions[id];
+    const bool escaped = solution.escaped(function.object);
+    if (escaped)
+      for_each_parameter(function, [&](RegisterId parameter) {
+        definitions_[parameter].push_back({StepKind::FromUnknownCaller,
+                                           StatementId(program_.statements_of(id).first), function.object,
+                                           kExternalConstant, parameter});
+      });
+    for (StatementId at : program_.statements_of(id)) {
+      const Statement& statement = program_.statements[at];
+      const bool returns = contains(function.results, statement.result);
+      if (statement.op == Op::Copy || statement.op == Op::Shift)
+        definitions_[statement.result].push_back(
+            {returns ? StepKind::Returned : StepKind::Copied, at, {}, statement.value, statement.result});
+      if (statement.op == Op::Load && statement.result)
+        definitions_[statement.result].push_back({StepKind::Loaded, at, {}, {}, statement.result});
+      if (statement.op == Op::Store) stores_.push_back(at);
+      if (statement.op == Op::Call) index_call(at);
+      const bool stores_outside =
+          statement.op == Op::Store && solution.has_external(solution.points_to(statement.pointer));
+      if (statement.op == Op::Escape || stores_outside || (returns && escaped))
+        escapes_.push_back({StepKind::Escapes, at, {}, statement.value, {}});
+    }
+  }
+}
+
+void Explainer::index_call(StatementId id) {
+  const Call& call = program_.calls[program_.statements[id].call];
+  if (call.kind == CallKind::Modelled) return;
+  const Callees callees = solution_.callees(call);
+  for (ObjectId object : callees.functions) {
+    if (!program_.objects[object].body) continue;
+    const Function& callee = program_.functions[program_.objects[object].body];
+    bind_arguments(call, callee, [&](Operand from, RegisterId to) {
+      definitions_[to].push_back({StepKind::Passed, id, {}, from, to});
+    });
+    pair_parts(callee.results, call.results, [&](Operand from, RegisterId to) {
+      definitions_[to].push_back({StepKind::Copied, id, {}, from, to});
+    });
+    if (!renames_block(call, callee)) continue;
+    for (RegisterId result : call.results)
+      definitions_[result].push_back({StepKind::Allocated, id, call.heap, {}, result});
+    std::vector<ObjectId>& earlier = earlier_names_[call.heap];
+    earlier.insert(earlier.end(), callee.fresh.begin(), callee.fresh.end());
+  }
+  if (!callees.unknown) return;
+  for (RegisterId result : call.results)
+    definitions_[result].push_back({StepKind::FromUnknownCall, id, {}, kExternalConstant, result});
+  for_each_input(call, [&](Operand input) { escapes_.push_back({StepKind::Escapes, id, {}, input, {}}); });
+}
+
+bool Explainer::carries(Operand value, ObjectId target) {
+  const Set targets = solution_.points_to(value);
+  // A long set may no longer list an escaped object that did flow into it.
+  return sets_.contains(memory_.objects_in(targets), target.index) ||
+         (sets_.contains(targets, kElided.index) && solution_.escaped(target));
+}
+
+Explainer::Search Explainer::begin(ObjectId target) {
+  Search search{target};
+  std::ranges::copy_if(stores_, std::back_inserter(search.stores),
+                       [&](StatementId store) { return carries(program_.statements[store].value, target); });
+  return search;
+}
+
+void Explainer::follow(Search& search, Step step, size_t next) {
+  if (step.kind == StepKind::Allocated
+          ? step.subject != search.target
+          : step.kind != StepKind::Loaded && step.kind != StepKind::FromEscapedObject &&
+                !carries(step.from, search.target))
+    return;
+  if (!step.subject) step.subject = search.target;
+  search.pending.push_back(search.trails.size());
+  search.trails.push_back({step, next});
+}
+
+void Explainer::follow_register(Search& search, RegisterId reg, size_t next) {
+  if (!carries(reg, search.target) || !search.seen.insert(reg).second) return;
+  for (const Step& step : definitions_[reg]) follow(search, step, next);
+}
+
+Set Explainer::cells_read(const Place& place) {
+  std::vector<uint32_t> cells;
+  std::vector<AddressId> pending = sets_.elements<AddressId>(place.pointers);
+  HashSet<AddressId> seen(pending.begin(), pending.end());
+  while (!pending.empty()) {
+    const AddressId pointer = take_last(pending);
+    if (const CellId cell = memory_.cell(pointer, place.span))
+      for (CellId other : memory_.overlapping(cell)) cells.push_back(other.index);
+    // A wrapper may have filled the block before it got this name.
+    if (const auto earlier = earlier_names_.find(memory_[pointer].object); earlier != earlier_names_.end())
+      for (ObjectId block : earlier->second)
+        if (const AddressId same = memory_.address({block, memory_[pointer].at}); seen.insert(same).second)
+          pending.push_back(same);
+  }
+  return sets_.of(std::move(cells));
+}
+
+ObjectId Explainer::escaped_object_in(Set pointers) {
+  for (ObjectId object : sets_.elements<ObjectId>(memory_.objects_in(pointers)))
+    if (solution_.escaped(object) && program_.objects[object].holds_data() &&
+        !program_.objects[object].has(Object::kReadOnly))
+      return object;
+  return {};
+}
+
+void Explainer::follow_memory(Search& search, const Place& place, size_t next) {
+  // Until now the stores' cells may not exist, and then they would not be among the overlapping ones.
+  const auto cells_of = [&](StatementId id) {
+    return memory_.cells_at(solution_.points_to(program_.statements[id].pointer),
+                            program_.statements[id].span);
+  };
+  std::ranges::for_each(search.stores, cells_of);
+  const Set read = cells_read(place);
+  std::erase_if(search.stores, [&](StatementId store) {
+    if (!sets_.intersects(cells_of(store), read)) return false;
+    follow(search, {StepKind::Stored, store, {}, program_.statements[store].value, {}}, next);
+    return true;
+  });
+  if (search.target != kExternalObject) return;
+  if (const ObjectId object = escaped_object_in(place.pointers))
+    follow(search,
+           {StepKind::FromEscapedObject,
+            next == kQuestion ? StatementId() : search.trails[next].step.statement,
+            object,
+            {},
+            {}},
+           next);
+}
+
+std::vector<Step> Explainer::finish(Search& search) {
+  for (; !search.pending.empty(); search.pending.pop_front()) {
+    const size_t index = search.pending.front();
+    const Step step = search.trails[index].step;
+    if (step.kind == StepKind::Loaded) {
+      const Statement& load = program_.statements[step.statement];
+      follow_memory(search, {solution_.points_to(load.pointer), program_.spans[load.span], {}}, index);
+      // Whatever is loaded through `external` is `external`.
+      if (search.target == kExternalObject)
+        follow(search, {StepKind::Copied, step.statement, {}, load.pointer, step.to},
+               search.trails[index].next);
+    } else if (step.from.reg()) {
+      follow_register(search, step.from.reg(), index);
+    } else {
+      const bool lent = step.kind == StepKind::FromEscapedObject || step.kind == StepKind::FromUnknownCaller;
+      std::vector<Step> chain = lent ? explain_escape(step.subject) : std::vector<Step>();
+      for (size_t i = index; i != kQuestion; i = search.trails[i].next)
+        chain.push_back(search.trails[i].step);
+      return chain;
+    }
+  }
+  return {};
+}
+
+std::vector<Step> Explainer::explain_escape(ObjectId object) {
+  constexpr size_t kDeepest = 32;
+  if (being_explained_.size() > kDeepest || !being_explained_.insert(object).second) return {};
+  Search direct = begin(object);
+  const std::vector<StatementId> stores = direct.stores;
+  for (const Step& step : escapes_) follow(direct, step, kQuestion);
+  std::vector<Step> chain = finish(direct);
+  // Otherwise it was stored in an object that has escaped.
+  for (size_t i = 0; chain.empty() && i < stores.size(); ++i) {
+    const Statement& store = program_.statements[stores[i]];
+    for (ObjectId holder : sets_.elements<ObjectId>(memory_.objects_in(solution_.points_to(store.pointer))))
+      if (chain.empty() && solution_.escaped(holder)) chain = explain_escape(holder);
+    if (chain.empty()) continue;
+    Search stored = begin(object);
+    follow(stored, {StepKind::Escapes, stores[i], {}, store.value, {}}, kQuestion);
+    for (const Step& step : finish(stored)) chain.push_back(step);
+  }
+  return chain;
+}
+
+std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target) {
+  being_explained_.clear();
+  Search search = begin(target);
+  for (Operand reg : value.registers)
+    if (reg.reg()) follow_register(search, reg.reg(), kQuestion);
+  for (const Place& place : value.places) follow_memory(search, place, kQuestion);
+  std::vector<Step> chain = finish(search);
+  if (!chain.empty() || !solution_.has_external(value.targets)) return chain;
+  if (target == kExternalObject) return chain;
+  chain = explain_escape(target);
+  for (const Step& step : explain(value, kExternalObject)) chain.push_back(step);
+  return chain;
+}
+
+}  // namespace aliasfi

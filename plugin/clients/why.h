@@ -1,0 +1,76 @@
+// Explains an answer by a shortest chain of statements. It searches backward through the finished Solution,
+// so the solvers record nothing for it.
+#pragma once
+
+#include <deque>
+
+#include "clients/expression.h"
+#include "clients/names.h"
+
+namespace aliasfi {
+
+enum class StepKind {
+  Copied,
+  Loaded,
+  Stored,
+  Passed,
+  Returned,
+  Allocated,
+  FromUnknownCall,
+  FromUnknownCaller,  // Its statement is the function's first.
+  FromEscapedObject,
+  Escapes,
+};
+
+struct Step {
+  StepKind kind;
+  StatementId statement;
+  ObjectId subject;  // The object that is carried, or kExternalObject.
+  Operand from;      // What the step reads the address from, unless that is memory.
+  Operand to;        // Where it leaves it, unless that is memory.
+};
+
+class Explainer {
+ public:
+  explicit Explainer(Solution& solution);
+
+  // From where `target` comes from to where `value` holds it. Empty if no chain of statements carries it.
+  // A chain for an escaped object, or for `external`, starts with how the object escaped.
+  std::vector<Step> explain(const Evaluated& value, ObjectId target);
+
+ private:
+  struct Trail {
+    Step step;
+    size_t next;  // The trail towards the question.
+  };
+  struct Search {
+    ObjectId target;
+    std::vector<Trail> trails;
+    std::deque<size_t> pending;
+    HashSet<RegisterId> seen;
+    std::vector<StatementId> stores;  // Those that carry the target and are not on a trail yet.
+  };
+
+  Search begin(ObjectId target);
+  std::vector<Step> finish(Search& search);
+  std::vector<Step> explain_escape(ObjectId object);
+  bool carries(Operand value, ObjectId target);
+  void follow(Search& search, Step step, size_t next);
+  void follow_register(Search& search, RegisterId reg, size_t next);
+  void follow_memory(Search& search, const Place& place, size_t next);
+  Set cells_read(const Place& place);
+  ObjectId escaped_object_in(Set pointers);
+  void index_call(StatementId id);
+
+  Solution& solution_;
+  const Program& program_;
+  SetStore& sets_;
+  Memory& memory_;
+  Table<RegisterId, std::vector<Step>> definitions_;
+  std::vector<Step> escapes_;
+  std::vector<StatementId> stores_;
+  HashMap<ObjectId, std::vector<ObjectId>> earlier_names_;
+  HashSet<ObjectId> being_explained_;
+};
+
+}  // namespace aliasfi

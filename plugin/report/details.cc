@@ -1,0 +1,117 @@
+#include "report/details.h"
+
+#include "support/text.h"
+
+namespace aliasfi {
+namespace {
+
+// Longer sets would make the details of a large program too big to open.
+constexpr size_t kMostNames = 32;
+
+std::string offsets_text(const Offsets& at) {
+  if (at.exact()) return concat(at.first);
+  return concat(at.first, '+', at.stride, at.endless() ? "*k" : "*i");
+}
+
+class Details : public DetailWriter {
+ public:
+  Details(Solution& solution, Names& names)
+      : solution_(solution), program_(solution.program), names_(names), lines(program_.functions.size()) {}
+
+  void write_constraints() {
+    for (FunctionId function : program_.functions.ids()) {
+      for (BlockId id : program_.functions[function].blocks) {
+        const Block& block = program_.blocks[id];
+        std::vector<std::string> from;
+        for (BlockId source : block.memory_from) from.push_back(concat("bb", program_.blocks[source].number));
+        line(function, concat("bb", block.number, ": memory from {", join(from, ", "), '}'));
+        for (StatementId statement : block.statements)
+          if (program_.statements[statement].op != Op::Mark)
+            line(function,
+                 concat("constraint ", name(statement), ' ', constraint(program_.statements[statement])));
+      }
+    }
+  }
+
+  void line(FunctionId function, std::string text) override { lines[function].push_back(std::move(text)); }
+  std::string name(ObjectId object) override { return names_.object(object); }
+  std::string name(CellId cell) override { return names_.cell(cell); }
+
+  std::string name(Operand operand) override {
+    if (const RegisterId reg = operand.reg())
+      return concat(program_.text(program_.registers[reg].name), '%', reg.index);
+    if (operand == kExternalConstant) return "external";
+    return operand ? '&' + names_.address(solution_.workspace.memory.address(operand.constant())) : "null";
+  }
+
+  std::string name(StatementId statement) override {
+    const std::string location = location_text(program_, program_.statements[statement].position);
+    return location.empty() ? "-" : location;
+  }
+
+  std::string name(Set addresses) override {
+    return memoised(spelled_, addresses, [&] {
+      std::vector<std::string> all = names_.spelled(names_.of_addresses(addresses));
+      if (const size_t count = all.size(); count > kMostNames) {
+        all.resize(kMostNames);
+        all.push_back(concat("and ", count - kMostNames, " more"));
+      }
+      return concat('{', join(all, ", "), '}');
+    });
+  }
+
+ private:
+  std::string memory(const Statement& access) {
+    const Span& span = program_.spans[access.span];
+    if (span.content == Content::Text) return concat("text[", name(access.pointer), ']');
+    return concat('[', name(access.pointer), " + ", offsets_text(span.at), ", ", span.size, " bytes]");
+  }
+
+  std::string call_text(const Call& call) {
+    std::vector<std::string> parts;
+    for (RegisterId result : call.results) parts.push_back(name(result) + " =");
+    parts.push_back(concat(call.kind == CallKind::Modelled ? "model " : "call ", name(call.callee)));
+    for (const Argument& passed : call.arguments)
+      for (Operand part : passed.parts) parts.push_back(name(part));
+    return join(parts, " ");
+  }
+
+  std::string constraint(const Statement& statement) {
+    switch (statement.op) {
+      case Op::Copy:
+        return concat(name(statement.result), " = ", name(statement.value));
+      case Op::Shift:
+        return concat(name(statement.result), " = ", name(statement.value), " + ",
+                      offsets_text(program_.spans[statement.span].at));
+      case Op::Load:
+        return concat(statement.result ? name(statement.result) + " = " : "read ", memory(statement));
+      case Op::Store:
+        return concat(memory(statement), " = ", name(statement.value));
+      case Op::Escape:
+        return "escape " + name(statement.value);
+      case Op::Call:
+        return call_text(program_.calls[statement.call]);
+      default:
+        return statement.op == Op::Sync ? "sync" : "rejoin";
+    }
+  }
+
+  Solution& solution_;
+  const Program& program_;
+  Names& names_;
+  HashMap<Set, std::string> spelled_;
+
+ public:
+  Table<FunctionId, std::vector<std::string>> lines;
+};
+
+}  // namespace
+
+Table<FunctionId, std::vector<std::string>> details_of(Solution& solution, Names& names) {
+  Details details(solution, names);
+  details.write_constraints();
+  solution.write_details(details);
+  return std::move(details.lines);
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,143 @@
+#include "report/queries.h"
+
+#include "clients/accessors.h"
+#include "clients/alias.h"
+#include "report/json.h"
+#include "report/text.h"
+#include "support/algorithm.h"
+#include "support/error.h"
+
+namespace aliasfi {
+
+std::span<const Queries::Kind> Queries::kinds() {
+  static constexpr Kind kKinds[] = {
+      {"points-to", "FILE:LINE EXPRESSION", 2, 2, "What a pointer may point to as that line begins",
+       &Queries::points_to},
+      {"alias", "FILE:LINE EXPRESSION EXPRESSION", 3, 3, "Whether two pointers can be equal there",
+       &Queries::alias},
+      {"callers", "FUNCTION", 1, 1, "The calls that may reach a function", &Queries::callers},
+      {"callees", "FUNCTION|FILE:LINE", 1, 1, "What the calls in a function, or on a line, may reach",
+       &Queries::callees},
+      {"writers", "VARIABLE", 1, 1, "Who may write a variable, VARIABLE.FIELD or TYPE.FIELD",
+       &Queries::writers},
+      {"readers", "VARIABLE", 1, 1, "Who may read a variable, VARIABLE.FIELD or TYPE.FIELD",
+       &Queries::readers},
+      {"why", "FILE:LINE EXPRESSION|call [TARGET]", 2, 3,
+       "The statements that carry a target to a pointer or a call", &Queries::why},
+  };
+  return kKinds;
+}
+
+const Queries::Kind& Queries::check(const Words& question) {
+  std::vector<std::string> names;
+  for (const Kind& kind : kinds()) names.emplace_back(kind.name);
+  const Kind& kind = kinds()[choose("query", question.front(), names)];
+  if (question.size() - 1 < kind.fewest || question.size() - 1 > kind.most)
+    throw Error(kind.name, " takes ", kind.operands);
+  return kind;
+}
+
+Queries::Queries(Analysis& analysis, bool as_json, std::vector<std::string> source_folders)
+    : solution_(analysis.solution()),
+      program_(analysis.program),
+      names_(analysis.workspace),
+      as_json_(as_json),
+      sources_(std::move(source_folders)) {}
+
+std::string Queries::answer(const Words& question) {
+  const Kind& kind = check(question);
+  text_.clear();
+  json_.emplace();
+  json_->key("query").texts(question);
+  (this->*kind.answer)({question.begin() + 1, question.end()});
+  return as_json_ ? json_->finish() : text_;
+}
+
+void Queries::points_to(const Words& operands) {
+  const std::vector<SourcePoint> points = find_line(solution_, operands[0]);
+  const Set names = names_.of_addresses(evaluate_pointer(solution_, points, operands[1]).targets);
+  const bool runs =
+      any_of(points, [&](const SourcePoint& point) { return solution_.reachable(point.function); });
+  json_->key("targets").texts(names_.spelled(names, points.front().function));
+  json_->key("reachable").flag(runs);
+  text_ = printable(concat(operands[0], ": ", operands[1], " -> ",
+                           names_.braced(names, points.front().function), runs ? "" : "  (never runs)")) +
+          '\n';
+}
+
+void Queries::alias(const Words& operands) {
+  const bool may = any_of(find_line(solution_, operands[0]), [&](const SourcePoint& point) {
+    return may_alias(solution_, evaluate_pointer(solution_, {point}, operands[1]).targets,
+                     evaluate_pointer(solution_, {point}, operands[2]).targets);
+  });
+  json_->key("may_alias").flag(may);
+  text_ = printable(concat(operands[0], ": ", operands[1], ", ", operands[2], ": ",
+                           may ? "may-alias" : "no-alias")) +
+          '\n';
+}
+
+const CallGraph& Queries::call_graph() {
+  if (!call_graph_) call_graph_.emplace(solution_);
+  return *call_graph_;
+}
+
+void Queries::write_calls_where(const std::function<bool(CallEntry&)>& keep, bool from_outside) {
+  CallGraph part = call_graph();
+  part.calls.clear();
+  part.escaped.clear();
+  for (CallEntry call : call_graph().calls)
+    if (keep(call)) part.calls.push_back(std::move(call));
+  write_calls(*json_, program_, part.calls);
+  text_ = call_graph_text(part);
+  if (from_outside) text_ += "unknown code may call it too\n";
+}
+
+void Queries::callers(const Words& operands) {
+  const std::vector<ObjectId> wanted = find_functions(program_, operands[0]);
+  const bool escaped =
+      any_of(wanted, [&](ObjectId function) { return contains(call_graph().escaped, function); });
+  write_calls_where(
+      [&](CallEntry& call) {
+        std::erase_if(call.targets, [&](ObjectId target) { return !contains(wanted, target); });
+        return !call.targets.empty();
+      },
+      escaped);
+  json_->key("external").flag(escaped);
+}
+
+void Queries::callees(const Words& operands) {
+  if (parse_count(split(operands[0], ':').back())) {
+    const std::vector<SourcePoint> points = find_line(solution_, operands[0]);
+    return write_calls_where(
+        [&](CallEntry& call) {
+          return any_of(points, [&](const SourcePoint& point) {
+            return point.position.file == call.position.file && point.position.line == call.position.line;
+          });
+        },
+        false);
+  }
+  const std::vector<ObjectId> wanted = find_functions(program_, operands[0]);
+  write_calls_where([&](CallEntry& call) { return contains(wanted, call.caller); }, false);
+}
+
+void Queries::accessors(const Words& operands, Op op) {
+  const Accessors accessors = find_accessors(solution_, find_variable(solution_, operands[0]), op);
+  const std::string verb = op == Op::Store ? "write" : "read";
+  json_->key("accesses").objects(accessors.found, [&](const Accessor& access) {
+    const Object& function = program_.object_of(access.function);
+    const std::string location = location_text(program_, access.position);
+    json_->key("loc").text(location);
+    json_->key("function").text(qualified_symbol(program_, function));
+    json_->key("subject").text(access.text);
+    json_->key("through_external").flag(access.through_external);
+    text_ += printable(concat(fact_start(location, verb, access.text),
+                              access.function == kStartup ? "" : "in " + function_title(program_, function),
+                              access.through_external ? "  (through external)" : "",
+                              solution_.reachable(access.function) ? "" : "  (never runs)")) +
+             '\n';
+  });
+  json_->key("external").flag(accessors.unknown_code);
+  if (accessors.unknown_code) text_ += concat("it has escaped, so unknown code may ", verb, " it too\n");
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,140 @@
+// Puts the chains of `why` into words.
+#include "clients/alias.h"
+#include "report/queries.h"
+#include "support/algorithm.h"
+#include "support/error.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr size_t kMostUnaskedTargets = 8;
+
+Evaluated callees_at(Solution& solution, const std::vector<SourcePoint>& points, const std::string& where) {
+  const Program& program = solution.program;
+  Evaluated value;
+  for (const Call& call : program.calls) {
+    const auto on_line = [&](const SourcePoint& point) {
+      const Position& at = program.sites[call.site].position;
+      return at.file == point.position.file && at.line == point.position.line;
+    };
+    if (!call.site || !(call.via || program.sites[call.site].indirect) || !any_of(points, on_line)) continue;
+    value.registers.push_back(call.callee);
+    Callees callees = solution.callees(call);
+    if (solution.has_external(solution.values_of(call.callee))) callees.functions.push_back(kExternalObject);
+    for (ObjectId function : callees.functions)
+      value.targets =
+          solution.workspace.sets.with(value.targets, solution.workspace.memory.anywhere_in(function).index);
+  }
+  if (value.registers.empty()) throw Error("there is no indirect call at ", where);
+  return value;
+}
+
+}  // namespace
+
+std::vector<ObjectId> Queries::targets_to_explain(const Words& operands, Set targets, FunctionId scope) {
+  Workspace& workspace = solution_.workspace;
+  std::vector<ObjectId> objects = workspace.sets.elements<ObjectId>(workspace.memory.objects_in(targets));
+  const std::string listed = names_.braced(names_.of_objects(objects), scope);
+  if (operands.size() < 3) {
+    if (objects.size() > kMostUnaskedTargets)
+      throw Error("there are ", objects.size(), " targets; name one of ", listed);
+    std::ranges::sort(objects, {}, [&](ObjectId id) { return names_.object(id, scope); });
+    return objects;
+  }
+  const std::string& wanted = operands[2];
+  for (ObjectId id : program_.objects.ids()) {
+    const Object& object = program_.objects[id];
+    const auto is_named = [&](const std::string& name) {
+      return wanted == name || wanted.starts_with(name + '.') || wanted.starts_with(name + '[');
+    };
+    if (may_point_into(solution_, targets, id) &&
+        (is_named(names_.object(id, scope)) || is_named(names_.object(id)) ||
+         wanted == qualified_symbol(program_, object) || wanted == program_.text(object.name)))
+      return {id};
+  }
+  throw Error("'", wanted, "' is not a target there; the targets are ", listed);
+}
+
+std::string Queries::describe(const Step& step) {
+  const Statement& statement = program_.statements[step.statement];
+  const std::string subject = names_.object(step.subject);
+  const bool takes_address = step.from.constant() && step.kind != StepKind::Allocated;
+  const bool from_model = program_.objects[step.subject].kind == ObjectKind::Heap && takes_address;
+  const std::string what = step.subject == kExternalObject ? (takes_address ? "an unknown address" : "it")
+                           : takes_address                 ? "the address of " + subject
+                                                           : "it";
+  const std::string variable = step.to.reg() ? program_.text(program_.registers[step.to.reg()].name) : "";
+  switch (from_model ? StepKind::Allocated : step.kind) {
+    case StepKind::Copied:
+      if (statement.op == Op::Load) return "what is loaded through it is unknown too";
+      if (statement.op == Op::Call) return what + " comes back from this call";
+      return concat(what, variable.empty() ? (takes_address ? " is taken" : " is carried along")
+                                           : " is assigned to " + variable);
+    case StepKind::Loaded:
+      return "it is loaded";
+    case StepKind::Stored:
+      return what + " is stored";
+    case StepKind::Passed:
+      return concat(what, " is passed", variable.empty() ? "" : " as " + variable);
+    case StepKind::Returned:
+      return what + " is returned";
+    case StepKind::Allocated:
+      return subject + " is allocated";
+    case StepKind::FromUnknownCall:
+      return "this call runs unknown code, which may return any address that it knows";
+    case StepKind::FromUnknownCaller:
+      return concat("unknown code may call ", subject, " with any address that it knows");
+    case StepKind::FromEscapedObject:
+      return concat("unknown code may have written ", subject, ", which has escaped");
+    default:
+      return concat(what, solution_.workspace.placement.function(step.statement) == kStartup
+                              ? " is known to code outside"
+                              : " escapes to unknown code");
+  }
+}
+
+void Queries::write_chain(const std::string& subject, ObjectId target, const std::vector<Step>& chain) {
+  struct Line {
+    Position position;
+    std::string what;
+  };
+  std::vector<Line> lines;
+  for (Step step : chain) {
+    const bool at_function = step.kind == StepKind::FromUnknownCaller;
+    const Position position = at_function || !step.statement ? program_.objects[step.subject].position
+                                                             : program_.statements[step.statement].position;
+    if (!step.statement) step.statement = StatementId(0);
+    std::string what = describe(step);
+    // GCC's temporaries and PHIs are no statements of the user's.
+    const bool silent = what == "it is carried along" && !lines.empty() &&
+                        (position.line == 0 || position.line == lines.back().position.line);
+    if (!silent && position.line != 0) lines.push_back({position, std::move(what)});
+  }
+  text_ += printable(concat(subject, " may point to ", names_.object(target),
+                            lines.empty() ? ": this needs no chain of statements" : ":")) +
+           '\n';
+  json_->key("target").text(names_.object(target));
+  json_->key("steps").objects(lines, [&](const Line& line) {
+    const std::string source = sources_.line(program_.text(line.position.file), line.position.line);
+    json_->key("loc").text(location_text(program_, line.position));
+    json_->key("what").text(line.what);
+    json_->key("source").text(source);
+    text_ += printable(concat(location_text(program_, line.position), ": ", line.what)) + '\n';
+    if (!source.empty()) text_ += concat("    ", printable(source), '\n');
+  });
+}
+
+void Queries::why(const Words& operands) {
+  const std::vector<SourcePoint> points = find_line(solution_, operands[0]);
+  const bool about_call = operands[1] == "call";
+  const Evaluated value = about_call ? callees_at(solution_, points, operands[0])
+                                     : evaluate_pointer(solution_, points, operands[1]);
+  const std::string subject = concat(about_call ? "the call" : operands[1], " at ", operands[0]);
+  const std::vector<ObjectId> targets = targets_to_explain(operands, value.targets, points.front().function);
+  if (!explainer_) explainer_.emplace(solution_);
+  if (targets.empty()) text_ = printable(subject + " points to nothing") + '\n';
+  json_->key("chains").objects(
+      targets, [&](ObjectId target) { write_chain(subject, target, explainer_->explain(value, target)); });
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,105 @@
+#include "report/text.h"
+
+#include "support/algorithm.h"
+#include "support/text.h"
+#include "support/version.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr size_t kKindWidth = 6;
+constexpr size_t kSubjectWidth = 8;
+
+std::string heading(Report& report, const Section& section) {
+  constexpr std::pair<std::string_view, std::string_view> kTitles[] = {
+      {"globals", "Globals"},        {"values", "Procedure and label variables"},
+      {"classes", "Alias classes"},  {"constants", "Constant loads"},
+      {"modref", "Side effects of"}, {"details", "Details of the whole program"},
+      {"function", "Function"}};
+  const std::string_view title =
+      std::ranges::find(kTitles, section.kind, [](const auto& entry) { return entry.first; })->second;
+  if (!section.scope) return std::string(title);
+  const Program& program = report.analysis.program;
+  const Object& function = program.object_of(section.scope);
+  return concat(title, ' ', demangled(program.text(function.symbol)), " (",
+                location_text(program, function.position, false), ')',
+                report.analysis.solution().reachable(section.scope) ? "" : ", never called");
+}
+
+std::string titles(const Program& program, const std::vector<ObjectId>& functions, bool external = false) {
+  std::vector<std::string> names;
+  names.reserve(functions.size() + 1);
+  for (ObjectId function : functions) names.push_back(function_title(program, program.objects[function]));
+  if (external) names.emplace_back("external");
+  sort_unique(names);
+  return concat('{', join(names, ", "), '}');
+}
+
+void append_line(std::string& out, const std::string& line) {
+  out += printable(line);
+  out += '\n';
+}
+
+void append_statistics(std::string& out, Analysis& analysis) {
+  out += "\n;; Statistics\n";
+  for (const Figure& figure : figures_of(analysis)) append_line(out, concat(figure.name, ": ", figure.value));
+  for (const Phase& phase : analysis.phases)
+    append_line(out, concat("time of ", phase.name, ": ", decimal(phase.seconds, 3), " s"));
+}
+
+}  // namespace
+
+std::string fact_start(const std::string& location, const std::string& kind, const std::string& subject) {
+  return concat(location, location.empty() ? "" : "  ", padded(kind, kKindWidth), ' ',
+                padded(subject, kSubjectWidth), ' ');
+}
+
+std::string call_graph_text(const CallGraph& graph) {
+  const Program& program = graph.program;
+  std::string out;
+  for (const CallEntry& call : graph.calls) {
+    std::vector<std::string> marks;
+    if (call.via) marks.push_back("via " + demangled(program.text(program.objects[call.via].symbol)));
+    if (call.indirect && !call.via) marks.emplace_back("indirect");
+    if (call.external && !call.indirect) marks.emplace_back("unknown code");
+    if (call.recursive) marks.emplace_back("recursive");
+    if (!graph.reachable[call.caller]) marks.emplace_back("never runs");
+    const std::string location = location_text(program, call.position);
+    append_line(out, concat(location, location.empty() ? "" : "  ",
+                            function_title(program, program.objects[call.caller]), " calls ",
+                            titles(program, call.targets, call.external && call.indirect),
+                            marks.empty() ? "" : concat("  (", join(marks, ", "), ')')));
+  }
+  if (!graph.escaped.empty()) append_line(out, "external calls " + titles(program, graph.escaped));
+  return out;
+}
+
+std::string dump_text(Report& report) {
+  Analysis& analysis = report.analysis;
+  LongSets long_sets(analysis.workspace.sets);
+  std::string out =
+      concat(";; aliasfi ", kVersion, ", solver ", name_of(analysis.options.solving.solver), '\n');
+  for (const std::string& notice : analysis.solution().notices) append_line(out, ";; Note: " + notice);
+  for (const Section& section : report.sections) {
+    out += '\n';
+    append_line(out, ";; " + heading(report, section));
+    for (const Fact& fact : section.facts) {
+      std::string line = fact_start(location_text(analysis.program, fact.position), fact.kind, fact.subject);
+      if (fact.names) {
+        const auto number = long_sets.number(*fact.names);
+        line += concat("-> ", number ? concat('#', *number) : report.names.braced(*fact.names, section.scope),
+                       fact.remark.empty() ? "" : "  ");
+      }
+      append_line(out, line + fact.remark);
+    }
+    for (const std::string& line : section.details) append_line(out, "  " + line);
+  }
+  if (report.call_graph) out += "\n;; Call graph\n" + call_graph_text(*report.call_graph);
+  if (!long_sets.all().empty()) out += "\n;; Long sets\n";
+  for (Set names : long_sets.all())
+    out += concat('#', *long_sets.number(names), " = ", report.names.braced(names), '\n');
+  if (report.stats) append_statistics(out, analysis);
+  return out;
+}
+
+}  // namespace aliasfi

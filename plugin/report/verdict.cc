@@ -1,0 +1,48 @@
+#include "report/verdict.h"
+
+#include "clients/names.h"
+#include "report/json_writer.h"
+#include "support/text.h"
+
+namespace aliasfi {
+
+std::string verdicts_text(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts) {
+  std::string out;
+  if (const uint64_t foreign = verdicts.front().second.foreign_runs)
+    out += concat(foreign, " runs in the trace come from another build and were left out\n");
+  for (const auto& [solver, verdict] : verdicts) {
+    for (const Miss& miss : verdict.misses)
+      out += printable(concat(location_text(program, miss.position), ": missed by ", name_of(solver), ": ",
+                              miss.what)) +
+             '\n';
+    out += concat(name_of(solver), ": ", verdict.misses.size(), " missed of ", verdict.facts,
+                  " recorded facts at ", verdict.sites_run, " sites; ", verdict.targets_seen,
+                  " of those sites' ", verdict.static_targets, " static targets were seen\n");
+  }
+  return out;
+}
+
+std::string verdicts_json(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts) {
+  JsonWriter json;
+  json.key("solvers").objects(verdicts, [&](const std::pair<Solver, Verdict>& entry) {
+    const Verdict& verdict = entry.second;
+    json.key("solver").text(name_of(entry.first));
+    json.key("missed").objects(verdict.misses, [&](const Miss& miss) {
+      json.key("loc").text(location_text(program, miss.position));
+      json.key("what").text(miss.what);
+    });
+    const std::pair<std::string_view, uint64_t> counts[] = {
+        {"runs", verdict.runs},
+        {"foreign_runs", verdict.foreign_runs},
+        {"facts", verdict.facts},
+        {"sites_run", verdict.sites_run},
+        {"static_targets", verdict.static_targets},
+        {"targets_seen", verdict.targets_seen},
+        {"indirect_edges_seen", verdict.indirect_edges_seen},
+        {"constants_seen", verdict.constants_seen}};
+    for (const auto& [name, count] : counts) json.key(name).count(count);
+  });
+  return json.finish();
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,207 @@
+// What a traced program calls, and the allocator's entry points, which tell where the heap's blocks are.
+#include <pthread.h>
+#include <sched.h>
+
+#include <atomic>
+#include <cerrno>
+
+#include "runtime/records.h"
+#include "runtime/regions.h"
+
+// NOLINTBEGIN(bugprone-reserved-identifier): these names are glibc's and the instrumentation's.
+extern "C" {
+void* __libc_malloc(size_t size);
+void* __libc_calloc(size_t count, size_t size);
+void* __libc_realloc(void* block, size_t size);
+void* __libc_memalign(size_t alignment, size_t size);
+void __libc_free(void* block);
+}
+
+namespace aliasfi::trace {
+namespace {
+
+// Deeper than wrappers nest. It bounds the names of a block that a recursive function hands up.
+constexpr uint32_t kMostRenames = 32;
+
+std::atomic_flag locked;
+thread_local __attribute__((tls_model("initial-exec"))) bool inside;
+uint64_t allocations;
+
+// False if this thread is in the recorder already: in its own allocations, or in a signal handler.
+class Entry {
+ public:
+  Entry() : entered_(!inside) {
+    if (!entered_) return;
+    inside = true;
+    while (locked.test_and_set(std::memory_order_acquire)) sched_yield();
+  }
+  ~Entry() {
+    if (!entered_) return;
+    locked.clear(std::memory_order_release);
+    inside = false;
+  }
+  Entry(const Entry&) = delete;
+  Entry& operator=(const Entry&) = delete;
+
+  explicit operator bool() const { return entered_; }
+  Frame* frame(uint64_t depth) const { return entered_ ? Stack::current().resume(depth) : nullptr; }
+
+ private:
+  bool entered_;
+};
+
+uintptr_t number(const void* address) { return reinterpret_cast<uintptr_t>(address); }
+
+Ref renamed(Ref earlier, Ref site) {
+  if (site == 0) return earlier;
+  const Ref name = fold(0, {kBlock, 0, site, earlier, 0, 0}) | 1;
+  add({kBlock, 0, site, earlier, name, 0});
+  return name;
+}
+
+Region new_block(const void* start, size_t size) {
+  const Frame* frame = Stack::current().top();
+  return {number(start), size, kInHeap, renamed(0, frame ? frame->site : 0), ++allocations, 0};
+}
+
+void* allocated(void* block, size_t size) {
+  if (const Entry entry; entry && block) add_region(new_block(block, size));
+  return block;
+}
+
+__attribute__((constructor(101))) void start() {
+  choose_file();
+  // Another thread may hold the lock at a fork, and it does not exist in the child.
+  pthread_atfork(
+      [] {
+        while (locked.test_and_set()) sched_yield();
+      },
+      [] { locked.clear(); }, [] { locked.clear(); });
+}
+
+__attribute__((destructor(101))) void finish() {
+  if (const Entry entry; entry) write_file();
+}
+
+}  // namespace
+
+extern "C" {
+
+uint64_t __aliasfi_global(Ref object, void* start, uint64_t size) {
+  const Entry entry;
+  const Region* known = entry ? find_region(number(start)) : nullptr;
+  if (entry && !(known && known->target == object))
+    add_region({number(start), size, kInObject, object, 0, 0});
+  return 0;
+}
+
+uint64_t __aliasfi_enter(Ref function) {
+  const Entry entry;
+  if (!entry) return 0;
+  Stack& stack = Stack::current();
+  if (stack.top() && stack.top()->site != 0) add({kEntered, 0, stack.top()->site, function, 0, 0});
+  return stack.enter();
+}
+
+uint64_t __aliasfi_leave(uint64_t depth) {
+  if (const Entry entry; entry) Stack::current().leave(depth);
+  return 0;
+}
+
+uint64_t __aliasfi_local(uint64_t depth, Ref object, void* start, uint64_t size) {
+  if (const Entry entry; entry.frame(depth))
+    Stack::current().add_local({number(start), size, kInObject, object, 0, 0});
+  return 0;
+}
+
+uint64_t __aliasfi_alloca(uint64_t depth, void* start, uint64_t size) {
+  if (const Entry entry; entry.frame(depth)) Stack::current().add_local(new_block(start, size));
+  return 0;
+}
+
+uint64_t __aliasfi_access(uint64_t depth, Ref site, void* address, uint64_t size) {
+  const Entry entry;
+  if (!entry.frame(depth)) return 0;
+  const Region* region = Stack::current().locate(number(address));
+  const uint64_t offset = region ? number(address) - region->start : 0;
+  add({region ? region->kind : kElsewhere, static_cast<uint32_t>(size), site, region ? region->target : 0,
+       offset & ~uint64_t{63}, uint64_t{1} << (offset & 63)});
+  return 0;
+}
+
+uint64_t __aliasfi_loaded(Ref site, uint64_t value) {
+  if (const Entry entry; entry) add_loaded(site, value);
+  return 0;
+}
+
+uint64_t __aliasfi_calling(uint64_t depth, Ref site) {
+  const Entry entry;
+  if (Frame* frame = entry.frame(depth)) *frame = {site, 0, allocations, frame->locals_end};
+  return 0;
+}
+
+// A block that was allocated during a call, and that the call returns, may go by that call's name.
+uint64_t __aliasfi_returned(uint64_t depth, void* result) {
+  const Entry entry;
+  const Frame* frame = entry.frame(depth);
+  Region* block = frame ? find_region(number(result)) : nullptr;
+  if (block && block->birth > frame->call_birth && ++block->renames <= kMostRenames)
+    block->target = renamed(block->target, frame->site);
+  return 0;
+}
+
+uint64_t __aliasfi_jumping(uint64_t depth, Ref site) {
+  const Entry entry;
+  if (Frame* frame = entry.frame(depth)) frame->jump = site;
+  return 0;
+}
+
+uint64_t __aliasfi_arrived(uint64_t depth, Ref label) {
+  const Entry entry;
+  Frame* frame = entry.frame(depth);
+  if (frame && frame->jump != 0 && label != 0) add({kInObject, 1, frame->jump, label, 0, 1});
+  if (frame) frame->jump = 0;
+  return 0;
+}
+
+// Weak, so that a program's own allocator wins. Its blocks then lie in whatever memory it carves up.
+#define ALIASFI_ALLOCATOR __attribute__((weak, visibility("default")))
+
+ALIASFI_ALLOCATOR void* malloc(size_t size) { return allocated(__libc_malloc(size), size); }
+ALIASFI_ALLOCATOR void* calloc(size_t count, size_t size) {
+  return allocated(__libc_calloc(count, size), count * size);
+}
+ALIASFI_ALLOCATOR void* memalign(size_t alignment, size_t size) {
+  return allocated(__libc_memalign(alignment, size), size);
+}
+ALIASFI_ALLOCATOR void* aligned_alloc(size_t alignment, size_t size) { return memalign(alignment, size); }
+
+ALIASFI_ALLOCATOR int posix_memalign(void** block, size_t alignment, size_t size) {
+  if (alignment % sizeof(void*) != 0 || (alignment & (alignment - 1)) != 0) return EINVAL;
+  void* fresh = memalign(alignment, size);
+  if (fresh) *block = fresh;
+  return fresh ? 0 : ENOMEM;
+}
+
+ALIASFI_ALLOCATOR void free(void* block) {
+  if (const Entry entry; entry && block) remove_region(number(block));
+  __libc_free(block);
+}
+
+// A resized block keeps its name, as it does in the analysis.
+ALIASFI_ALLOCATOR void* realloc(void* block, size_t size) {
+  const Entry entry;
+  void* moved = __libc_realloc(block, size);
+  if (!entry || (!moved && size != 0)) return moved;
+  const Region* old = block ? find_region(number(block)) : nullptr;
+  Region region = old && old->kind == kInHeap ? *old : new_block(moved, size);
+  if (block) remove_region(number(block));
+  region.start = number(moved);
+  region.size = moved ? size : 0;
+  add_region(region);
+  return moved;
+}
+
+}  // extern "C"
+}  // namespace aliasfi::trace
+// NOLINTEND(bugprone-reserved-identifier)
