@@ -1,0 +1,38 @@
+// The subcommands, apart from how the command line is parsed.
+#pragma once
+
+#include <optional>
+
+#include "cli/inputs.h"
+#include "report/comparison.h"
+#include "report/report.h"
+
+namespace aliasfi {
+
+enum ExitCode { kSuccess = 0, kFailure = 1, kUsage = 2 };
+
+struct Request {
+  std::string command;
+  std::vector<std::string> files;
+  std::vector<std::string> operands;
+  std::string format = "text";
+  std::string output = "-";
+  bool quiet = false;
+  Openness openness = Openness::FromFiles;
+  AnalysisOptions analysis;
+  ReportOptions report;
+  ComparisonOptions comparison;
+  std::vector<std::string> from;
+  std::vector<std::string> to;
+  std::optional<uint64_t> depth;
+  std::string blocks;
+  std::vector<std::string> source_folders;
+  bool all_solvers = false;
+};
+
+// Throws Error.
+ExitCode run(Request request);
+
+void complain(const std::string& message);
+
+}  // namespace aliasfi

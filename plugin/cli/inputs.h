@@ -1,0 +1,23 @@
+// Gathers the units of the files on the command line, and works out what the code around them can name.
+#pragma once
+
+#include "ir/link.h"
+#include "ir/world.h"
+
+namespace aliasfi {
+
+enum class Openness { FromFiles, Closed, Open };
+
+struct Inputs {
+  Program program;
+  std::vector<UnitMap> units;
+  std::vector<std::string> notes;  // About code that has no Program.
+};
+
+// The first few of a list of symbols, for a note.
+std::string some_of(std::vector<std::string> symbols);
+
+// Fills in `world`. Throws Error.
+Inputs load_inputs(const std::vector<std::string>& paths, Openness openness, World& world);
+
+}  // namespace aliasfi

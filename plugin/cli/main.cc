@@ -1,0 +1,228 @@
+// The aliasfi command: its command line, and how failures end it.
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "cli/commands.h"
+#include "report/queries.h"
+#include "support/error.h"
+#include "support/version.h"
+
+namespace aliasfi {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", concat("aliasfi ", kVersion));
+    app_.footer(
+        "Build the program with -fplugin=aliasfi -fplugin-arg-aliasfi-embed first.\nSee 'aliasfi SUBCOMMAND "
+        "--help' for the options.");
+    app_.require_subcommand(0, 1);
+    app_.allow_extras();
+    add_reports();
+    add_call_graph();
+    add_queries();
+    add_verify();
+    add_compare();
+  }
+
+  // Returns the exit code if the command line says all there is to do.
+  std::optional<int> parse(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+      if (app_.get_subcommands().empty()) refuse_missing_subcommand();
+      if (!app_.remaining(true).empty())
+        throw Error("unexpected argument '", app_.remaining(true).front(), "'; see 'aliasfi --help'");
+      request.command = app_.get_subcommands().front()->get_name();
+      return std::nullopt;
+    } catch (const CLI::Success& done) {
+      return app_.exit(done);
+    } catch (const CLI::Error& error) {
+      const auto chosen = app_.get_subcommands();
+      complain(concat(error.what(), "; see 'aliasfi ", chosen.empty() ? "" : chosen.front()->get_name() + ' ',
+                      "--help'"));
+    } catch (const Error& error) {
+      complain(error.what());
+    }
+    return kUsage;
+  }
+
+  Request request;
+
+ private:
+  void refuse_missing_subcommand() const {
+    std::vector<std::string> names;
+    for (const CLI::App* command : app_.get_subcommands({})) names.push_back(command->get_name());
+    if (app_.remaining().empty())
+      throw Error("name a subcommand: ", join(names, ", "), "; see 'aliasfi --help'");
+    choose(app_.remaining().front().starts_with('-') ? "option or subcommand" : "subcommand",
+           app_.remaining().front(), names);
+  }
+
+  static CLI::Option* add_value(CLI::App& command, std::string_view name, std::string_view value,
+                                std::string_view help, const std::function<void(const std::string&)>& apply) {
+    return command.add_option(concat("--", name))
+        ->description(std::string(help))
+        ->type_name(std::string(value))
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+        ->each(apply);
+  }
+
+  static void add_count(CLI::App& command, const std::string& name, std::string_view help,
+                        const std::function<void(uint64_t)>& apply) {
+    add_value(command, name, "N", help, [=](const std::string& value) { apply(whole_number(name, value)); });
+  }
+
+  static void add_list(CLI::App& command, std::string_view name, std::string_view value,
+                       std::string_view help, std::vector<std::string>& list) {
+    add_value(command, name, value, help, [&list](const std::string& item) { list.push_back(item); });
+  }
+
+  CLI::App& add_command(std::string_view name, std::string_view help,
+                        const std::vector<std::string>& formats = {"text", "json"}) {
+    CLI::App& command = *app_.add_subcommand(std::string(name), std::string(help));
+    command.allow_extras(false);
+    add_value(command, "format", "FORMAT", join(formats, ", "), [=, this](const std::string& value) {
+      request.format = formats[choose("format", value, formats)];
+    });
+    command.add_option("-o,--output", request.output, "write to this file")->type_name("FILE");
+    command.add_flag("-q,--quiet", request.quiet, "leave out the notes about unknown code");
+    command.add_flag_callback(
+        "--whole-program", [this] { request.openness = Openness::Closed; },
+        "outside code uses only main, the exports and each --entry");
+    command.add_flag_callback(
+        "--open", [this] { request.openness = Openness::Open; }, "outside code may use every public symbol");
+    for (const Option<AnalysisOptions>& option : analysis_options()) {
+      const auto apply = [&option, this](const std::string& value) { option.apply(request.analysis, value); };
+      CLI::Option* added = option.value.empty()
+                               ? command.add_flag_callback(
+                                     concat("--", option.name), [=] { apply(""); }, std::string(option.help))
+                               : add_value(command, option.name, option.value, option.help, apply);
+      added->group("Analysis");
+    }
+    return command;
+  }
+
+  CLI::App& takes_files(CLI::App& command) {
+    command.add_option("FILE", request.files, "executables, shared libraries, objects and archives")
+        ->required()
+        ->type_name("");
+    return command;
+  }
+
+  CLI::App& takes_program(CLI::App& command) {
+    command
+        .add_option_function<std::string>(
+            "PROGRAM", [this](const std::string& path) { request.files.insert(request.files.begin(), path); },
+            "an executable, shared library, object or archive")
+        ->required()
+        ->type_name("");
+    add_list(command, "with", "FILE",
+             "a further file of the program, such as a shared library; may be repeated", request.files);
+    return command;
+  }
+
+  void add_reports() {
+    CLI::App& dump = takes_files(
+        add_command("dump", "Every load, store, indirect call and computed goto with its targets"));
+    dump.add_flag("--details", request.report.details, "add the constraints and the solver's own sets");
+    dump.add_flag("--stats", request.report.stats, "add sizes, rounds and times");
+    add_value(dump, "report", "PARTS", "add modref, values, classes or constants",
+              [this](const std::string& list) { add_parts(request.report, list); });
+    constexpr std::pair<Part, std::string_view> kParts[] = {
+        {Part::ModRef, "What each function and each call may modify and use"},
+        {Part::Values, "The values of procedure and label variables, and the edges of computed gotos"},
+        {Part::Classes, "The classes of names that have the same aliases"},
+        {Part::Constants, "The loads that always give one number, by three methods"}};
+    for (const auto& [part, help] : kParts)
+      takes_files(add_command(kPartNames[static_cast<int>(part)], help)).callback([this, only = part] {
+        request.report.parts = {only};
+      });
+  }
+
+  void add_call_graph() {
+    CLI::App& graph = takes_files(add_command("callgraph", "The call graph, with indirect calls resolved",
+                                              {"text", "json", "dot", "ci", "vcg"}));
+    add_list(graph, "from", "FUNCTION", "only what this function may call, at any depth; may be repeated",
+             request.from);
+    add_list(graph, "to", "FUNCTION", "only what may call this function, at any depth; may be repeated",
+             request.to);
+    add_count(graph, "depth", "only paths of at most N calls",
+              [this](uint64_t depth) { request.depth = depth; });
+  }
+
+  void add_queries() {
+    const auto add_sources = [this](CLI::App& command) {
+      add_list(command, "source-dir", "FOLDER", "where the compiler ran, to quote source lines",
+               request.source_folders);
+    };
+    for (const Queries::Kind& kind : Queries::kinds()) {
+      CLI::App& query = takes_program(add_command(kind.name, kind.help));
+      query.add_option("QUESTION", request.operands, std::string(kind.operands))->type_name("");
+      if (kind.name == "why") add_sources(query);
+      query.callback([this, &kind] {
+        request.operands.emplace(request.operands.begin(), kind.name);
+        Queries::check(request.operands);
+      });
+    }
+    CLI::App& many =
+        takes_program(add_command("query", "Many of the questions above, one a line, from one solve"));
+    many.add_option("QUESTIONS", request.operands, "a file; by default, standard input")
+        ->expected(0, 1)
+        ->type_name("");
+    add_sources(many);
+    many.callback([this] { request.operands.emplace_back("-"); });
+    CLI::App& graph = takes_program(
+        add_command("graph", "The points-to graph of a function or a variable, as DOT", {"dot"}));
+    graph.add_option("NAME", request.operands, "a function or a variable")
+        ->expected(1)
+        ->required()
+        ->type_name("");
+    add_count(graph, "depth", "follow at most N pointers", [this](uint64_t depth) { request.depth = depth; });
+  }
+
+  void add_verify() {
+    CLI::App& verify =
+        takes_program(add_command("verify", "Checks the answers against the trace of a real run"));
+    verify
+        .add_option("TRACE", request.operands, "what a program built with -fplugin-arg-aliasfi-trace wrote")
+        ->required()
+        ->type_name("");
+    verify.add_flag("--all-solvers", request.all_solvers, "check every solver that can take the program");
+  }
+
+  void add_compare() {
+    CLI::App& compare = takes_files(
+        add_command("compare", "The solvers side by side: time, precision, and where they differ"));
+    add_value(compare, "solvers", "A,B", "only these, in this order", [this](const std::string& list) {
+      for (const std::string& name : split(list, ','))
+        request.comparison.solvers.push_back(parse_solver(name));
+    });
+    add_count(compare, "sites", "list at most N differences for each pair (default 20)",
+              [this](uint64_t most) { request.comparison.most_sites = most; });
+    compare
+        .add_option("--blocks", request.blocks,
+                    "instead, count the facts at each block of a function, as JSON")
+        ->type_name("FUNCTION");
+    compare.callback([this] { request.comparison.json = request.format == "json"; });
+  }
+
+  CLI::App app_{"Pointer analysis of whole programs built with GCC.", "aliasfi"};
+};
+
+}  // namespace
+}  // namespace aliasfi
+
+int main(int argc, char** argv) {
+  using namespace aliasfi;
+  try {
+    CommandLine line;
+    if (const std::optional<int> status = line.parse(argc, argv)) return *status;
+    return run(std::move(line.request));
+  } catch (const std::bad_alloc&) {
+    complain("out of memory; lower --memory-limit, or use --solver=weihl");
+  } catch (const std::exception& error) {
+    complain(error.what());
+  }
+  return kFailure;
+}

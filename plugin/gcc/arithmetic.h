@@ -1,0 +1,31 @@
+// What the SSA definitions of a number or a pointer tell about pointer arithmetic with it.
+#pragma once
+
+#include "gcc/types.h"
+
+namespace aliasfi {
+
+// The values that a byte offset may have.
+Offsets offsets_of(tree offset);
+
+// Whether an integer was made from a pointer in this function.
+bool comes_from_pointer(tree integer);
+
+// Whether base + offset may take its object from the offset, as in a + (b - a).
+bool offset_may_rebase(gassign* sum);
+
+// The b of the b - a that an offset is computed from, or null.
+tree minuend_in(tree offset);
+
+// Whether an addition is repeated on its own result, as in p++ in a loop or s->cursor++.
+bool steps_repeatedly(gassign* sum);
+
+// Whether a number could be a fixed address, such as a device's, rather than a count or a marker.
+bool may_be_fixed_address(tree number);
+
+bool is_label_address(tree value);
+
+// GCC sends every computed goto of a function through one such variable.
+bool is_goto_variable(tree value);
+
+}  // namespace aliasfi

@@ -1,0 +1,81 @@
+// GCC's headers, in the order that they need, and the differences between GCC's versions.
+// Include this last: GCC poisons and redefines names that the standard headers use.
+#pragma once
+
+// clang-format off
+#include <gcc-plugin.h>
+#include <tree.h>
+#include <stringpool.h>
+#include <attribs.h>
+#include <tree-pass.h>
+#include <context.h>
+#include <function.h>
+#include <basic-block.h>
+#include <cfganal.h>
+#include <tree-ssa-alias.h>
+#include <internal-fn.h>
+#include <gimple-expr.h>
+#include <gimple.h>
+#include <gimple-iterator.h>
+#include <gimple-ssa.h>
+#include <gimplify.h>
+#include <gimplify-me.h>
+#include <tree-phinodes.h>
+#include <ssa-iterators.h>
+#include <tree-vrp.h>
+#include <tree-ssanames.h>
+#include <tree-into-ssa.h>
+#include <tree-dfa.h>
+#include <tree-cfg.h>
+#include <tree-cfgcleanup.h>
+#include <tree-eh.h>
+#include <tree-iterator.h>
+#include <cgraph.h>
+#include <alloc-pool.h>
+#include <symbol-summary.h>
+#include <symtab-thunks.h>
+#include <attr-fnspec.h>
+#include <fold-const.h>
+#include <diagnostic-core.h>
+#include <langhooks.h>
+#include <output.h>
+#include <timevar.h>
+#include <toplev.h>
+#include <opts.h>
+#include <calls.h>
+#include <bversion.h>
+// clang-format on
+
+// One of GCC's macros has the name of our hash function.
+#undef mix
+
+#if BUILDING_GCC_MAJOR < 11
+#error aliasfi needs GCC 11 or later
+#endif
+
+namespace aliasfi {
+
+// Whether the array that `ref` indexes may run past its declared end.
+inline bool is_trailing_array(tree ref) {
+#if BUILDING_GCC_MAJOR >= 13
+  return array_ref_flexible_size_p(ref);
+#else
+  return array_at_struct_end_p(ref);
+#endif
+}
+
+inline gimple* last_statement(basic_block block) {
+  const gimple_stmt_iterator last = gsi_last_nondebug_bb(block);
+  return gsi_end_p(last) ? nullptr : gsi_stmt(last);
+}
+
+// Makes a function current for as long as it lives.
+class FunctionScope {
+ public:
+  explicit FunctionScope(tree decl) { push_cfun(DECL_STRUCT_FUNCTION(decl)); }
+  ~FunctionScope() { pop_cfun(); }
+  FunctionScope(const FunctionScope&) = delete;
+  FunctionScope& operator=(const FunctionScope&) = delete;
+};
+
+}  // namespace aliasfi

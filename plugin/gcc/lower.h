@@ -1,0 +1,47 @@
+// Lowers everything that GCC has of a unit, or at link time of a program, to a Program.
+#pragma once
+
+#include "gcc/symbols.h"
+
+namespace aliasfi {
+
+// Where a site came from, for the code that removes probes and adds tracing.
+struct Origin {
+  gimple* statement = nullptr;
+  tree operand = nullptr;
+};
+
+struct Lowered {
+  Program program;
+  Table<SiteId, Origin> origins;
+  Table<ObjectId, tree> decls;
+};
+
+Lowered lower_unit();
+
+// What the lowering of initialisers and of bodies share.
+class UnitLowering {
+ public:
+  explicit UnitLowering(Program& into) : program(into), build(into), types(build), symbols(build, types) {}
+
+  // The address of a declaration or of a constant.
+  Operand address_of(tree base);
+  FormulaId integer_formula(tree type, Formula formula);
+  FormulaId number_formula(tree number);  // None unless it is an integer constant.
+  void note_asm(const char* text);
+
+  Program& program;
+  Builder build;
+  Types types;
+  Symbols symbols;
+  Table<SiteId, Origin> origins;
+
+ private:
+  HashMap<uint64_t, FormulaId> numbers_;
+};
+
+bool is_plain_integer(tree type);
+void lower_initialisers(UnitLowering& unit);
+void lower_body(UnitLowering& unit, FunctionId id);
+
+}  // namespace aliasfi

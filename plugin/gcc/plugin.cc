@@ -1,0 +1,99 @@
+// What GCC looks up in the plugin, and the passes that it registers.
+#include "gcc/pass.h"
+#include "support/error.h"
+#include "support/version.h"
+
+#include "gcc/gcc.h"
+
+#include <plugin-version.h>
+
+__attribute__((visibility("default"))) int plugin_is_GPL_compatible;
+
+namespace aliasfi {
+namespace {
+
+PluginOptions options;
+
+pass_data pass_data_for(opt_pass_type type) {
+  return {type, "aliasfi", OPTGROUP_NONE, TV_NONE, 0, 0, 0, 0, 0};
+}
+
+// Sees each body in SSA form, before any inlining.
+struct UnitPass : simple_ipa_opt_pass {
+  UnitPass() : simple_ipa_opt_pass(pass_data_for(SIMPLE_IPA_PASS), g) {}
+  unsigned execute(function* /*none*/) override {
+    run_pass(options, this);
+    return 0;
+  }
+};
+
+// Sees the whole program at link time, while each symbol still has the linkage that its source gave it.
+struct LinkPass : ipa_opt_pass_d {
+  LinkPass()
+      : ipa_opt_pass_d(pass_data_for(IPA_PASS), g, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, 0,
+                       nullptr, nullptr) {}
+  unsigned execute(function* /*none*/) override {
+    run_pass(options, this);
+    return 0;
+  }
+};
+
+void check_version(const plugin_gcc_version& running) {
+  if (std::string_view(running.basever) != gcc_version.basever)
+    throw Error("this plugin was built for GCC ", gcc_version.basever, " and this is GCC ", running.basever,
+                "; rebuild it with 'make TARGET_GCC=...'");
+  if (std::string_view(running.configuration_arguments) != gcc_version.configuration_arguments)
+    throw Error("this plugin was built for a GCC ", gcc_version.basever,
+                " with another target or configuration than this GCC ", running.basever,
+                "; rebuild it with 'make TARGET_GCC=...'");
+}
+
+void register_passes(const char* name) {
+  const bool at_link_time = std::string_view(lang_hooks.name) == "GNU GIMPLE";
+  if (at_link_time && flag_ltrans) return;
+  register_pass_info pass{new UnitPass, "build_ssa_passes", 1, PASS_POS_INSERT_AFTER};
+  if (at_link_time) pass = {new LinkPass, "whole-program", 1, PASS_POS_INSERT_BEFORE};
+  register_callback(name, PLUGIN_PASS_MANAGER_SETUP, nullptr, &pass);
+  register_callback(
+      name, PLUGIN_FINISH_UNIT, [](void*, void*) { finish_unit(); }, nullptr);
+  // GCC reads its -fdump options before it loads plugins, so the dump is switched on from here.
+  if (options.dump.value_or(!options.embed))
+    g->get_dumps()->dump_switch_p(("ipa-aliasfi" + options.dump_suffix).c_str());
+}
+
+void start(plugin_name_args& plugin) {
+  for (const plugin_argument& argument : std::span(plugin.argv, plugin.argc)) {
+    try {
+      apply_argument(options, argument.key, argument.value);
+    } catch (const Error& fault) {
+      report_error(fault.what());
+    }
+  }
+  static const std::string help = plugin_help();
+  static plugin_info info{kVersion, help.c_str()};
+  register_callback(plugin.base_name, PLUGIN_INFO, nullptr, &info);
+  if (options.help) fputs(help.c_str(), stdout);
+  if (!options.analysis.model_files.empty()) load_models(options.analysis.model_files);
+  if (options.embed && flag_lto)
+    throw Error(options.trace ? "trace" : "embed",
+                " does not work with -flto, which drops the section; either leave out -flto, or leave out ",
+                options.trace ? "trace" : "embed",
+                " and put -fplugin on the link line, which analyses the whole program at link time");
+  // Two locals that shared a stack slot could not be told apart in a trace.
+  if (options.trace) flag_stack_reuse = SR_NONE;
+  register_passes(plugin.base_name);
+}
+
+}  // namespace
+}  // namespace aliasfi
+
+__attribute__((visibility("default"))) int plugin_init(plugin_name_args* plugin,
+                                                       plugin_gcc_version* version) {
+  try {
+    aliasfi::check_version(*version);
+    aliasfi::start(*plugin);
+  } catch (const std::exception& fault) {
+    aliasfi::report_error(fault.what());
+  }
+  return 0;
+}

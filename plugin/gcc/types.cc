@@ -1,0 +1,234 @@
+#include "gcc/types.h"
+
+namespace aliasfi {
+namespace {
+
+// A larger aggregate is copied word by word, with a period.
+constexpr size_t kMostPieces = 128;
+
+std::string type_name(tree type) {
+  tree name = TYPE_NAME(type);
+  return identifier_text(name && DECL_P(name) ? DECL_NAME(name) : name);
+}
+
+bool has_constant_offset(tree field) {
+  return DECL_FIELD_OFFSET(field) && tree_fits_shwi_p(byte_position(field));
+}
+
+template <class Visit>
+void for_each_field(tree record, Visit visit) {
+  for (tree field = TYPE_FIELDS(record); field; field = DECL_CHAIN(field))
+    if (TREE_CODE(field) == FIELD_DECL && TREE_TYPE(field) != error_mark_node && has_constant_offset(field))
+      visit(field);
+}
+
+char class_of(tree type) {
+  if (VOID_TYPE_P(type)) return 'v';
+  if (RECORD_OR_UNION_TYPE_P(type) && TYPE_TRANSPARENT_AGGR(type) && first_field(type))
+    return class_of(TREE_TYPE(first_field(type)));
+  if (POINTER_TYPE_P(type) || TREE_CODE(type) == NULLPTR_TYPE) return 'p';
+  if (INTEGRAL_TYPE_P(type) || TREE_CODE(type) == OFFSET_TYPE) return 'i';
+  return SCALAR_FLOAT_TYPE_P(type) ? 'f' : 'a';
+}
+
+// A class that cannot be copied bit by bit is passed by its address.
+char class_of_parameter(tree type) { return TREE_ADDRESSABLE(type) ? 'p' : class_of(type); }
+
+// Spells a type alike in every unit, without its qualifiers and typedefs.
+uint64_t fingerprint(tree type, int depth) {
+  constexpr int kDeepest = 8;
+  type = TYPE_MAIN_VARIANT(type);
+  uint64_t hash = TREE_CODE(type) == ENUMERAL_TYPE ? INTEGER_TYPE : TREE_CODE(type);
+  if (depth > kDeepest) return hash;
+  if (RECORD_OR_UNION_TYPE_P(type)) return mix(hash, Hash()(type_name(type)));
+  if (INTEGRAL_TYPE_P(type) || SCALAR_FLOAT_TYPE_P(type))
+    return mix(hash, TYPE_PRECISION(type) * 2 + TYPE_UNSIGNED(type));
+  // An override has its own class for `this`, and may have a covariant result.
+  const bool method = TREE_CODE(type) == METHOD_TYPE;
+  if (TREE_TYPE(type) && !method) hash = mix(hash, fingerprint(TREE_TYPE(type), depth + 1));
+  if (FUNC_OR_METHOD_TYPE_P(type))
+    for (tree rest = TYPE_ARG_TYPES(type); rest; rest = TREE_CHAIN(rest))
+      if (!method || rest != TYPE_ARG_TYPES(type)) hash = mix(hash, fingerprint(TREE_VALUE(rest), depth + 1));
+  return hash;
+}
+
+bool holds_characters(tree type) {
+  if (TREE_CODE(type) == ARRAY_TYPE)
+    return size_in_bytes_or_zero(TREE_TYPE(type)) == 1 || holds_characters(TREE_TYPE(type));
+  bool found = false;
+  if (RECORD_OR_UNION_TYPE_P(type))
+    for_each_field(type, [&](tree field) { found = found || holds_characters(TREE_TYPE(field)); });
+  return found;
+}
+
+// Fortran passes hidden arguments that its procedure types do not all show.
+bool has_reliable_prototypes() { return !lang_GNU_Fortran(); }
+
+}  // namespace
+
+int64_t size_in_bytes_or_zero(tree type) {
+  tree size = TYPE_SIZE_UNIT(type);
+  return size && tree_fits_shwi_p(size) && tree_to_shwi(size) > 0 && tree_to_shwi(size) < kFar / 4
+             ? tree_to_shwi(size)
+             : 0;
+}
+
+std::string identifier_text(tree name) {
+  return name ? std::string(IDENTIFIER_POINTER(name), IDENTIFIER_LENGTH(name)) : "";
+}
+
+TypeId Types::lower(tree type) {
+  const TypeId id = reserve(type);
+  // A chain of pointers through many structs would overflow the stack if this recursed.
+  while (!unfilled_.empty()) {
+    const auto [next, its_type] = take_last(unfilled_);
+    fill(next, its_type);
+  }
+  return id;
+}
+
+TypeId Types::reserve(tree type) {
+  tree main = TYPE_MAIN_VARIANT(type);
+  const TypeId id = memoised(ids_, main, [&] {
+    unfilled_.emplace_back(program_.types.add({}), main);
+    return unfilled_.back().first;
+  });
+  // A struct without a tag goes by its typedef.
+  if (RECORD_OR_UNION_TYPE_P(type) && program_.types[id].name == kEmptyString)
+    program_.types[id].name = build_.string(type_name(type_name(main).empty() ? type : main));
+  return id;
+}
+
+void Types::fill(TypeId id, tree type) {
+  Type lowered{.size = size_in_bytes_or_zero(type), .name = program_.types[id].name};
+  if (POINTER_TYPE_P(type) || TREE_CODE(type) == ARRAY_TYPE) {
+    lowered.kind = POINTER_TYPE_P(type) ? TypeKind::Pointer : TypeKind::Array;
+    lowered.element = reserve(FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? void_type_node : TREE_TYPE(type));
+  } else if (RECORD_OR_UNION_TYPE_P(type)) {
+    lowered.kind = TREE_CODE(type) == RECORD_TYPE ? TypeKind::Record : TypeKind::Union;
+    for_each_field(type, [&](tree field) {
+      const std::string name = identifier_text(DECL_NAME(field));
+      if (int_byte_position(field) < 0 || int_byte_position(field) > kFar ||
+          (DECL_SIZE(field) && integer_zerop(DECL_SIZE(field)) && name.empty()))
+        return;
+      lowered.fields.push_back({build_.string(name.starts_with("_vptr") ? "_vptr" : name),
+                                int_byte_position(field), reserve(TREE_TYPE(field))});
+    });
+    std::ranges::stable_sort(lowered.fields, {}, &Field::offset);
+  }
+  program_.types[id] = std::move(lowered);
+}
+
+std::vector<Span> Types::pieces(tree type) {
+  const int64_t size = size_in_bytes_or_zero(type);
+  if (!AGGREGATE_TYPE_P(type) && size != 0)
+    return {Span::of(0, size, size == 1 ? Content::Bytes : Content::Value)};
+  return memoised(pieces_, type, [&] { return compute_pieces(type); });
+}
+
+std::vector<Span> Types::compute_pieces(tree type) {
+  const int64_t size = size_in_bytes_or_zero(type);
+  if (size == 0)
+    return !TYPE_SIZE_UNIT(type) || integer_zerop(TYPE_SIZE_UNIT(type)) ? std::vector<Span>()
+                                                                        : std::vector{Span::onward()};
+  std::vector<Span> all;
+  if (TREE_CODE(type) == ARRAY_TYPE) {
+    const int64_t element = size_in_bytes_or_zero(TREE_TYPE(type));
+    if (element <= 1) return {Span::of(0, size, Content::Bytes)};
+    for (const Span& piece : pieces(TREE_TYPE(type)))
+      all.push_back(Offsets::series(0, size - element, element) + piece);
+  } else if (TREE_CODE(type) == RECORD_TYPE) {
+    for_each_field(type, [&](tree field) {
+      tree whole = DECL_BIT_FIELD_REPRESENTATIVE(field) ? DECL_BIT_FIELD_REPRESENTATIVE(field) : field;
+      if (!has_constant_offset(whole) || (DECL_SIZE(field) && integer_zerop(DECL_SIZE(field)))) return;
+      for (const Span& piece : pieces(TREE_TYPE(whole)))
+        if (const Span moved = Offsets::exactly(int_byte_position(whole)) + piece;
+            all.empty() || all.back() != moved)
+          all.push_back(moved);
+    });
+  }
+  if ((TREE_CODE(type) != RECORD_TYPE && TREE_CODE(type) != ARRAY_TYPE) || all.size() > kMostPieces) {
+    all = copy_parts(size, 32 * program_.pointer_size, program_.pointer_size);
+    if (holds_characters(type))
+      for (Span& part : all) part.content = Content::Bytes;
+  }
+  return all;
+}
+
+StringId Types::c_type_of(tree function_type) {
+  if (!prototype_p(function_type)) return kEmptyString;
+  return memoised(c_types_, function_type,
+                  [&] { return build_.string(concat(fingerprint(function_type, 0) >> 24)); });
+}
+
+StringId Types::classes_of(tree function_type) {
+  if (!prototype_p(function_type) || !has_reliable_prototypes()) return kEmptyString;
+  return memoised(classes_, function_type, [&] {
+    std::string classes(1, class_of(TREE_TYPE(function_type)));
+    for (tree rest = TYPE_ARG_TYPES(function_type); rest && !VOID_TYPE_P(TREE_VALUE(rest));
+         rest = TREE_CHAIN(rest))
+      classes += class_of_parameter(TREE_VALUE(rest));
+    return build_.string(stdarg_p(function_type) ? classes + '.' : classes);
+  });
+}
+
+Signature Types::signature_of_function(tree decl) {
+  tree type = TREE_TYPE(decl);
+  if (prototype_p(type) || !DECL_STRUCT_FUNCTION(decl) || !has_reliable_prototypes())
+    return {classes_of(type), c_type_of(type)};
+  std::string classes(1, class_of(TREE_TYPE(type)));
+  for (tree parameter = DECL_ARGUMENTS(decl); parameter; parameter = DECL_CHAIN(parameter))
+    classes += class_of(TREE_TYPE(parameter));
+  // A definition with an empty list has no parameters, just as if it said (void).
+  if (!DECL_ARGUMENTS(decl))
+    return {build_.string(classes),
+            build_.string(concat(mix(mix(FUNCTION_TYPE, fingerprint(TREE_TYPE(type), 1)), VOID_TYPE) >> 24))};
+  return {build_.string(classes), kEmptyString};
+}
+
+Signature Types::signature_of_call(gcall* call) {
+  tree type = gimple_call_fntype(call);
+  if (!type || !has_reliable_prototypes()) return {};
+  if (prototype_p(type)) return {classes_of(type), c_type_of(type)};
+  std::string classes(1, class_of(TREE_TYPE(type)));
+  for (unsigned i = 0; i < gimple_call_num_args(call); ++i)
+    classes += class_of(TREE_TYPE(gimple_call_arg(call, i)));
+  return {build_.string(classes), kEmptyString};
+}
+
+// None unless the type is a pointer to a function.
+StringId Types::classes_pointed_to(tree type) {
+  return type && POINTER_TYPE_P(type) && FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? classes_of(TREE_TYPE(type))
+                                                                                : StringId();
+}
+
+void Types::note_once(std::vector<StringId>& list, StringId classes) {
+  if (classes && !contains(list, classes)) list.push_back(classes);
+}
+
+void Types::note_conversion(tree to, tree from) {
+  if (to == from) return;
+  if (const StringId source = classes_pointed_to(from), target = classes_pointed_to(to); source != target) {
+    note_once(program_.cast_from, source);
+    note_once(program_.cast_to, target);
+  }
+  tree pointee_to = to && POINTER_TYPE_P(to) ? TREE_TYPE(to) : nullptr;
+  tree pointee_from = from && POINTER_TYPE_P(from) ? TREE_TYPE(from) : nullptr;
+  if (classes_pointed_to(pointee_to) == classes_pointed_to(pointee_from)) return;
+  note_reinterpretation(pointee_to);
+  note_reinterpretation(pointee_from);
+}
+
+void Types::note_call_through(tree function_type, tree pointer_type) {
+  if (classes_of(function_type) == classes_pointed_to(pointer_type)) return;
+  note_once(program_.cast_from, classes_pointed_to(pointer_type));
+  note_once(program_.cast_to, classes_of(function_type));
+}
+
+// A function pointer's bytes are seen as something else, so it may be converted either way.
+void Types::note_reinterpretation(tree type) {
+  note_once(program_.cast_from, classes_pointed_to(type));
+  note_once(program_.cast_to, classes_pointed_to(type));
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,50 @@
+// What the Program keeps of GCC's types: layouts, signatures, and which function pointers are converted.
+#pragma once
+
+#include "ir/builder.h"
+#include "support/algorithm.h"
+#include "support/text.h"
+
+#include "gcc/gcc.h"
+
+namespace aliasfi {
+
+// 0 if it is not a constant.
+int64_t size_in_bytes_or_zero(tree type);
+std::string identifier_text(tree name);
+
+class Types {
+ public:
+  explicit Types(Builder& build) : build_(build), program_(build.program()) {}
+
+  TypeId lower(tree type);
+
+  // The parts in which a value of the type is copied or passed. A scalar has one.
+  std::vector<Span> pieces(tree type);
+
+  Signature signature_of_function(tree decl);
+  Signature signature_of_call(gcall* call);
+
+  void note_conversion(tree to, tree from);
+  void note_call_through(tree function_type, tree pointer_type);
+  void note_reinterpretation(tree type);
+
+ private:
+  TypeId reserve(tree type);
+  void fill(TypeId id, tree type);
+  std::vector<Span> compute_pieces(tree type);
+  StringId c_type_of(tree function_type);
+  StringId classes_of(tree function_type);
+  StringId classes_pointed_to(tree type);
+  void note_once(std::vector<StringId>& list, StringId classes);
+
+  Builder& build_;
+  Program& program_;
+  HashMap<const void*, TypeId> ids_;
+  std::vector<std::pair<TypeId, tree>> unfilled_;
+  HashMap<const void*, std::vector<Span>> pieces_;
+  HashMap<const void*, StringId> classes_;
+  HashMap<const void*, StringId> c_types_;
+};
+
+}  // namespace aliasfi

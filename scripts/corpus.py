@@ -1,0 +1,132 @@
+"""Fetches real programs from Debian's source packages, and builds them with their own build systems."""
+import argparse
+import hashlib
+import re
+import shutil
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable, Sequence
+
+from common import BUILD, JOBS, PLUGIN, RUNTIME, Failure, run, run_script
+
+CORPUS = BUILD / "corpus"
+GIT_OPTIONS = ["NO_CURL=1", "NO_EXPAT=1", "NO_GETTEXT=1", "NO_OPENSSL=1", "NO_TCLTK=1", "NO_PERL=1"]
+SQLITE_LIBRARIES = "-lpthread -ldl -lm"
+
+
+@dataclass
+class Flags:
+    compile: str
+    link: str = ""
+
+
+@dataclass
+class Program:
+    name: str
+    package: str
+    executable: str
+    commands: Callable[[Flags], list[list[str]]]
+
+
+def make(*arguments: str) -> list[str]:
+    return ["make", f"-j{JOBS}", *arguments]
+
+
+def sqlite_commands(flags: Flags) -> list[list[str]]:
+    # Its own rule for the shell compiles both files in one command. Make's built-in rule lets them run in parallel.
+    return [make("-f", "/dev/null", f"CFLAGS={flags.compile}", "sqlite3.o", "shell.o"),
+            ["sh", "-c", f"gcc {flags.compile} sqlite3.o shell.o {flags.link} {SQLITE_LIBRARIES} -o sqlite3"]]
+
+
+PROGRAMS = {program.name: program for program in [
+    Program("bzip2", "bzip2", "bzip2",
+            lambda f: [make(f"CFLAGS={f.compile} -D_FILE_OFFSET_BITS=64", f"LDFLAGS={f.link}", "bzip2")]),
+    Program("lua", "lua5.4", "src/lua",
+            lambda f: [make("-C", "src", f"CFLAGS={f.compile} -DLUA_USE_LINUX", f"LIBS={f.link} -ldl -lm", "lua")]),
+    Program("sqlite", "sqlite3", "sqlite3", sqlite_commands),
+    Program("ninja", "ninja-build", "out/ninja",
+            lambda f: [["cmake", "-S.", "-Bout", "-DBUILD_TESTING=OFF", "-DCMAKE_BUILD_TYPE=None",
+                        f"-DCMAKE_CXX_FLAGS={f.compile} -DNDEBUG", f"-DCMAKE_EXE_LINKER_FLAGS={f.link}"],
+                       make("-C", "out", "ninja")]),
+    Program("git", "git", "git",
+            lambda f: [make(*GIT_OPTIONS, f"CFLAGS={f.compile}", f"LDFLAGS={f.link}", "git")]),
+]}
+
+
+def download(package: str) -> Path:
+    """The package's upstream tarball. Source lists of our own leave the system's as they are."""
+    downloads = CORPUS / "downloads"
+    pattern = f"{package}_*.orig.tar.*z"
+    if not list(downloads.glob(pattern)):
+        apt = CORPUS / "apt"
+        for folder in (apt / "sources", apt / "lists" / "partial", apt / "cache", downloads):
+            folder.mkdir(parents=True, exist_ok=True)
+        system = Path("/etc/apt")
+        for sources in [*system.glob("sources.list"), *system.glob("sources.list.d/*.list"),
+                        *system.glob("sources.list.d/*.sources")]:
+            text = sources.read_text()
+            if "debian" in text:
+                name = sources.name if sources.parent != system else "main.list"
+                (apt / "sources" / name).write_text(re.sub(r"(?m)^(Types: *)?deb\b(?!-).*?(?= |$)", r"\1deb-src", text))
+        options = ["-qq", f"-oDir::Etc::SourceParts={apt}/sources", "-oDir::Etc::SourceList=/dev/null",
+                   f"-oDir::State::Lists={apt}/lists", f"-oDir::Cache={apt}/cache"]
+        run(["apt-get", *options, "update"])
+        run(["apt-get", *options, "source", "--download-only", package], downloads)
+    return max(downloads.glob(pattern))
+
+
+def sources(program: Program) -> Path:
+    folder = CORPUS / "sources" / program.name
+    if folder.exists():
+        return folder
+    draft = folder.with_suffix(".draft")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(parents=True)
+    run(["tar", "xf", download(program.package), "--strip-components=1"], draft)
+    if program.name == "sqlite":
+        run(["sh", "-c", "./configure --disable-tcl && make sqlite3.c shell.c"], draft)
+    draft.rename(folder)
+    return folder
+
+
+@dataclass
+class Built:
+    folder: Path
+    executable: Path
+    seconds: float
+
+
+def build(program: Program, variant: str, compile_flags: Sequence[str], traced: bool = False, reuse: bool = True) -> Built:
+    """Builds a copy of the sources. An earlier build serves if the flags and the plugin are the same."""
+    folder = CORPUS / variant / program.name
+    flags = Flags(" ".join(compile_flags), f"-Wl,--whole-archive {RUNTIME} -Wl,--no-whole-archive" if traced else "")
+    tools = [path for path in (PLUGIN, RUNTIME) if str(path) in repr(flags)]
+    key = hashlib.sha256(repr(flags).encode() + b"".join(path.read_bytes() for path in tools)).hexdigest()
+    stamp = folder / "aliasfi-build"
+    if not (reuse and stamp.exists() and stamp.read_text().startswith(key)):
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(sources(program), folder, symlinks=True)
+        start = time.perf_counter()
+        for command in program.commands(flags):
+            run(command, folder)
+        stamp.write_text(f"{key} {time.perf_counter() - start}")
+    return Built(folder, folder / program.executable, float(stamp.read_text().split()[1]))
+
+
+def chosen(names: Sequence[str]) -> list[Program]:
+    if unknown := [name for name in names if name not in PROGRAMS]:
+        raise Failure(f"no corpus program {unknown[0]}; there are {', '.join(PROGRAMS)}")
+    return [PROGRAMS[name] for name in names or PROGRAMS]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", nargs="*", help="by default, all")
+    for program in chosen(parser.parse_args().programs):
+        print(f"{program.name}: {sources(program)}")
+    return 0
+
+
+if __name__ == "__main__":
+    run_script(main)

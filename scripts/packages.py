@@ -1,0 +1,72 @@
+"""Installs the Debian packages that a make target needs, or names the missing ones."""
+import argparse
+import fcntl
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from common import BUILD, Failure, run, run_script
+
+GROUPS = {
+    "build": ["g++", "libgmp-dev", "libelf-dev", "libzstd-dev", "libxxhash-dev", "libprotozero-dev", "libutfcpp-dev",
+              "rapidjson-dev", "libcli11-dev", "robin-map-dev"],
+    "check": ["dejagnu", "libgtest-dev", "binutils", "gfortran", "graphviz", "csmith", "libcsmith-dev", "cmake", "ccache",
+              "gcc-arm-none-eabi", "gcc-11", "gcc-11-plugin-dev", "python3-matplotlib", "bash-completion"],
+    "lint": ["clang-format", "clang-tidy", "flake8", "mypy", "libgtest-dev"],
+    "corpus": ["dpkg-dev", "xz-utils", "tcl", "zlib1g-dev", "cmake", "time"],
+    "soundness": ["gcc-12-source", "csmith", "libcsmith-dev", "gfortran"],
+    "deb": ["dpkg-dev"],
+}
+
+
+def plugin_headers_package(gcc: str) -> list[str]:
+    """Nothing if the compiler's plugin headers are there already."""
+    if (Path(run([gcc, "-print-file-name=plugin"]).strip()) / "include" / "gcc-plugin.h").exists():
+        return []
+    major = run([gcc, "-dumpversion"]).strip().split(".")[0]
+    machine = run([gcc, "-dumpmachine"]).strip()
+    native = machine == run(["gcc", "-dumpmachine"]).strip()
+    return [f"gcc-{major}-plugin-dev" + ("" if native else "-" + machine.replace("_", "-"))]
+
+
+def is_installed(package: str) -> bool:
+    status = subprocess.run(["dpkg-query", "-W", "-f=${db:Status-Status}\n", package], capture_output=True, text=True)
+    return "installed" in status.stdout.split()
+
+
+def install(packages: list[str]) -> None:
+    command = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
+    if os.geteuid() != 0 and not shutil.which("sudo"):
+        raise Failure("some packages are missing; as root, run: " + " ".join(command))
+    prefix = [] if os.geteuid() == 0 else ["sudo"]
+    print("Installing", " ".join(packages), flush=True)
+    # One unreachable source makes the update fail, and the others may still do.
+    subprocess.run([*prefix, "apt-get", "update", "-qq"])
+    run([*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *command])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="+", choices=GROUPS)
+    parser.add_argument("--gcc", default="gcc", help="the compiler that the plugin is for")
+    arguments = parser.parse_args()
+    wanted = [package for group in arguments.groups for package in GROUPS[group]]
+    headers = plugin_headers_package(arguments.gcc) if "build" in arguments.groups else []
+    if not shutil.which("dpkg-query"):
+        print("This is not Debian. You need what these Debian packages hold:", *wanted, *headers, file=sys.stderr)
+        if headers:
+            raise Failure(f"the plugin headers of {arguments.gcc} are missing")
+        return 0
+    BUILD.mkdir(exist_ok=True)
+    # make may run several of these at once, and apt takes one at a time.
+    with open(BUILD / "packages.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if missing := [package for package in dict.fromkeys(wanted + headers) if not is_installed(package)]:
+            install(missing)
+    return 0
+
+
+if __name__ == "__main__":
+    run_script(main)
