@@ -43,13 +43,16 @@ uint64_t fingerprint(tree type, int depth) {
   if (RECORD_OR_UNION_TYPE_P(type)) return mix(hash, Hash()(type_name(type)));
   if (INTEGRAL_TYPE_P(type) || SCALAR_FLOAT_TYPE_P(type))
     return mix(hash, TYPE_PRECISION(type) * 2 + TYPE_UNSIGNED(type));
-  // An override has its own class for `this`, and may have a covariant result.
-  const bool method = TREE_CODE(type) == METHOD_TYPE;
-  if (TREE_TYPE(type) && !method) hash = mix(hash, fingerprint(TREE_TYPE(type), depth + 1));
-  if (FUNC_OR_METHOD_TYPE_P(type))
-    for (tree rest = TYPE_ARG_TYPES(type); rest; rest = TREE_CHAIN(rest))
-      if (!method || rest != TYPE_ARG_TYPES(type)) hash = mix(hash, fingerprint(TREE_VALUE(rest), depth + 1));
+  if (TREE_TYPE(type)) hash = mix(hash, fingerprint(TREE_TYPE(type), depth + 1));
   return hash;
+}
+
+char kind_of(tree type) {
+  constexpr int kLetters = 78;
+  if (!POINTER_TYPE_P(type)) return static_cast<char>('0' + size_in_bytes_or_zero(type) % kLetters);
+  tree pointee = TREE_TYPE(type);
+  const bool untyped = VOID_TYPE_P(pointee) || (POINTER_TYPE_P(pointee) && VOID_TYPE_P(TREE_TYPE(pointee)));
+  return untyped ? '*' : static_cast<char>('0' + (INTEGRAL_TYPE_P(pointee) ? size_in_bytes_or_zero(pointee) : fingerprint(pointee, 0)) % kLetters);
 }
 
 bool holds_characters(tree type) {
@@ -155,80 +158,79 @@ std::vector<Span> Types::compute_pieces(tree type) {
   return all;
 }
 
-StringId Types::c_type_of(tree function_type) {
-  if (!prototype_p(function_type)) return kEmptyString;
-  return memoised(c_types_, function_type,
-                  [&] { return build_.string(concat(fingerprint(function_type, 0) >> 24)); });
+Signature Types::signature_of(tree result, const std::vector<tree>& parameters, bool variadic, bool method) {
+  std::string classes(1, class_of(result));
+  // An override has its own class for `this`, and may have a covariant result.
+  std::string kinds(1, method ? '*' : kind_of(result));
+  for (tree parameter : parameters) {
+    classes += class_of_parameter(parameter);
+    kinds += method && kinds.size() == 1 ? '*' : kind_of(parameter);
+  }
+  uint64_t hash = mix(method ? 0 : fingerprint(result, 0), variadic);
+  for (size_t i = method; i < parameters.size(); ++i) hash = mix(hash, fingerprint(parameters[i], 0));
+  return {build_.string(variadic ? classes + '.' : classes), build_.string(kinds), build_.string(concat(hash >> 24))};
 }
 
-StringId Types::classes_of(tree function_type) {
-  if (!prototype_p(function_type) || !has_reliable_prototypes()) return kEmptyString;
-  return memoised(classes_, function_type, [&] {
-    std::string classes(1, class_of(TREE_TYPE(function_type)));
-    for (tree rest = TYPE_ARG_TYPES(function_type); rest && !VOID_TYPE_P(TREE_VALUE(rest));
-         rest = TREE_CHAIN(rest))
-      classes += class_of_parameter(TREE_VALUE(rest));
-    return build_.string(stdarg_p(function_type) ? classes + '.' : classes);
+Signature Types::signature_of(tree type) {
+  if (!prototype_p(type) || !has_reliable_prototypes()) return {};
+  return memoised(signatures_, type, [&] {
+    std::vector<tree> parameters;
+    for (tree rest = TYPE_ARG_TYPES(type); rest && !VOID_TYPE_P(TREE_VALUE(rest)); rest = TREE_CHAIN(rest))
+      parameters.push_back(TREE_VALUE(rest));
+    return signature_of(TREE_TYPE(type), parameters, stdarg_p(type), TREE_CODE(type) == METHOD_TYPE);
   });
 }
 
 Signature Types::signature_of_function(tree decl) {
   tree type = TREE_TYPE(decl);
-  if (prototype_p(type) || !DECL_STRUCT_FUNCTION(decl) || !has_reliable_prototypes())
-    return {classes_of(type), c_type_of(type)};
-  std::string classes(1, class_of(TREE_TYPE(type)));
+  if (prototype_p(type) || !DECL_STRUCT_FUNCTION(decl) || !has_reliable_prototypes()) return signature_of(type);
+  std::vector<tree> parameters;
   for (tree parameter = DECL_ARGUMENTS(decl); parameter; parameter = DECL_CHAIN(parameter))
-    classes += class_of(TREE_TYPE(parameter));
-  // A definition with an empty list has no parameters, just as if it said (void).
-  if (!DECL_ARGUMENTS(decl))
-    return {build_.string(classes),
-            build_.string(concat(mix(mix(FUNCTION_TYPE, fingerprint(TREE_TYPE(type), 1)), VOID_TYPE) >> 24))};
-  return {build_.string(classes), kEmptyString};
+    parameters.push_back(DECL_ARG_TYPE(parameter));
+  return signature_of(TREE_TYPE(type), parameters, false, false);
 }
 
 Signature Types::signature_of_call(gcall* call) {
   tree type = gimple_call_fntype(call);
-  if (!type || !has_reliable_prototypes()) return {};
-  if (prototype_p(type)) return {classes_of(type), c_type_of(type)};
-  std::string classes(1, class_of(TREE_TYPE(type)));
-  for (unsigned i = 0; i < gimple_call_num_args(call); ++i)
-    classes += class_of(TREE_TYPE(gimple_call_arg(call, i)));
-  return {build_.string(classes), kEmptyString};
+  if (prototype_p(type) || !has_reliable_prototypes()) return signature_of(type);
+  std::vector<tree> arguments;
+  for (unsigned i = 0; i < gimple_call_num_args(call); ++i) arguments.push_back(TREE_TYPE(gimple_call_arg(call, i)));
+  return {signature_of(TREE_TYPE(type), arguments, false, false).classes};
 }
 
 // None unless the type is a pointer to a function.
-StringId Types::classes_pointed_to(tree type) {
-  return type && POINTER_TYPE_P(type) && FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? classes_of(TREE_TYPE(type))
+StringId Types::function_pointed_to(tree type) {
+  return type && POINTER_TYPE_P(type) && FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? signature_of(TREE_TYPE(type)).c_type
                                                                                 : StringId();
 }
 
-void Types::note_once(std::vector<StringId>& list, StringId classes) {
-  if (classes && !contains(list, classes)) list.push_back(classes);
+void Types::note_once(std::vector<StringId>& list, StringId c_type) {
+  if (c_type && !contains(list, c_type)) list.push_back(c_type);
 }
 
 void Types::note_conversion(tree to, tree from) {
   if (to == from) return;
-  if (const StringId source = classes_pointed_to(from), target = classes_pointed_to(to); source != target) {
+  if (const StringId source = function_pointed_to(from), target = function_pointed_to(to); source != target) {
     note_once(program_.cast_from, source);
     note_once(program_.cast_to, target);
   }
   tree pointee_to = to && POINTER_TYPE_P(to) ? TREE_TYPE(to) : nullptr;
   tree pointee_from = from && POINTER_TYPE_P(from) ? TREE_TYPE(from) : nullptr;
-  if (classes_pointed_to(pointee_to) == classes_pointed_to(pointee_from)) return;
+  if (function_pointed_to(pointee_to) == function_pointed_to(pointee_from)) return;
   note_reinterpretation(pointee_to);
   note_reinterpretation(pointee_from);
 }
 
 void Types::note_call_through(tree function_type, tree pointer_type) {
-  if (classes_of(function_type) == classes_pointed_to(pointer_type)) return;
-  note_once(program_.cast_from, classes_pointed_to(pointer_type));
-  note_once(program_.cast_to, classes_of(function_type));
+  if (signature_of(function_type).c_type == function_pointed_to(pointer_type)) return;
+  note_once(program_.cast_from, function_pointed_to(pointer_type));
+  note_once(program_.cast_to, signature_of(function_type).c_type);
 }
 
 // A function pointer's bytes are seen as something else, so it may be converted either way.
 void Types::note_reinterpretation(tree type) {
-  note_once(program_.cast_from, classes_pointed_to(type));
-  note_once(program_.cast_to, classes_pointed_to(type));
+  note_once(program_.cast_from, function_pointed_to(type));
+  note_once(program_.cast_to, function_pointed_to(type));
 }
 
 }  // namespace aliasfi

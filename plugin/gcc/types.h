@@ -33,18 +33,17 @@ class Types {
   TypeId reserve(tree type);
   void fill(TypeId id, tree type);
   std::vector<Span> compute_pieces(tree type);
-  StringId c_type_of(tree function_type);
-  StringId classes_of(tree function_type);
-  StringId classes_pointed_to(tree type);
-  void note_once(std::vector<StringId>& list, StringId classes);
+  Signature signature_of(tree result, const std::vector<tree>& parameters, bool variadic, bool method);
+  Signature signature_of(tree function_type);
+  StringId function_pointed_to(tree type);
+  void note_once(std::vector<StringId>& list, StringId c_type);
 
   Builder& build_;
   Program& program_;
   HashMap<const void*, TypeId> ids_;
   std::vector<std::pair<TypeId, tree>> unfilled_;
   HashMap<const void*, std::vector<Span>> pieces_;
-  HashMap<const void*, StringId> classes_;
-  HashMap<const void*, StringId> c_types_;
+  HashMap<const void*, Signature> signatures_;
 };
 
 }  // namespace aliasfi

@@ -13,7 +13,7 @@ inline auto fields(Offsets& x) { return std::tie(x.first, x.last, x.stride); }
 inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content); }
 inline auto fields(Field& x) { return std::tie(x.name, x.offset, x.type); }
 inline auto fields(Type& x) { return std::tie(x.kind, x.size, x.name, x.element, x.fields); }
-inline auto fields(Signature& x) { return std::tie(x.classes, x.c_type); }
+inline auto fields(Signature& x) { return std::tie(x.classes, x.kinds, x.c_type); }
 inline auto fields(Address& x) { return std::tie(x.object, x.at, x.names_member); }
 inline auto fields(Register& x) { return std::tie(x.name, x.type, x.first_line, x.last_line); }
 inline auto fields(Argument& x) { return std::tie(x.parts, x.flags, x.number); }

@@ -58,9 +58,9 @@ struct Renumbering {
   void operator()(ObjectId& id) { look_up(id, objects); }
   void operator()(SpanId& id) { look_up(id, spans); }
   void operator()(FunctionId& id) { look_up(id, functions); }
-  void operator()(TypeId& id) const { advance(id, first_type); }
-  void operator()(RegisterId& id) const { advance(id, first_register); }
-  void operator()(FormulaId& id) const { advance(id, first_formula); }
+  void operator()(TypeId& id) { advance(id, first_type); }
+  void operator()(RegisterId& id) { advance(id, first_register); }
+  void operator()(FormulaId& id) { advance(id, first_formula); }
   void operator()(Operand& operand) {
     if (operand.reg()) operand = RegisterId(operand.reg().index + first_register);
     if (operand.constant()) operand = constants[operand.constant()];

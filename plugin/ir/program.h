@@ -62,7 +62,9 @@ struct Signature {
   // The result's class and then each parameter's: v(oid), p(ointer), i(nteger), f(loat), a(ggregate).
   // A final '.' stands for more arguments. Empty if nothing is known.
   StringId classes = kEmptyString;
-  StringId c_type = kEmptyString;
+  // A letter for each of those, which tells sizes and the types pointed to apart. '*' matches any.
+  StringId kinds = kEmptyString;
+  StringId c_type = kEmptyString;  // A hash of the whole type. Empty without a prototype.
 };
 
 enum class ObjectKind : uint8_t {
@@ -305,7 +307,7 @@ struct Program {
   Table<SiteId, Site> sites;
   Table<FunctionId, Function> functions;
   std::vector<StringId> named_in_asm;
-  // Signature classes that function pointers are converted from and to.
+  // The C types that function pointers are converted from and to.
   std::vector<StringId> cast_from;
   std::vector<StringId> cast_to;
 

@@ -1,5 +1,7 @@
 #include "ir/signatures.h"
 
+#include <algorithm>
+
 namespace aliasfi {
 namespace {
 
@@ -45,9 +47,11 @@ bool SignatureFilter::can_call_escaped(const Call& call, const Object& function)
   const Signature& passed = call.signature;
   const Signature& expected = function.signature;
   // Without a prototype no conversion is needed to mix signatures.
-  return passed.classes == expected.classes || passed.c_type == kEmptyString ||
-         expected.c_type == kEmptyString ||
-         (cast_from_.contains(expected.classes) && cast_to_.contains(passed.classes));
+  if (passed.c_type == kEmptyString || expected.c_type == kEmptyString) return true;
+  const auto alike = [](char a, char b) { return a == b || a == '*' || b == '*'; };
+  if (passed.classes == expected.classes && std::ranges::equal(program_.text(passed.kinds), program_.text(expected.kinds), alike))
+    return true;
+  return cast_from_.contains(expected.c_type) && cast_to_.contains(passed.c_type);
 }
 
 }  // namespace aliasfi

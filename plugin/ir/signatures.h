@@ -13,8 +13,9 @@ class SignatureFilter {
   // passed, in the right kind of register, and so is the result if the caller uses it.
   bool can_call(const Call& call, const Object& function) const;
 
-  // For a function that may come back from unknown code. Its classes must be the call's, unless the program
-  // converts function pointers from its signature and to the call's.
+  // For a function that may come back from unknown code. Its type must be the call's, but for void *,
+  // unless the program
+  // converts function pointers from its C type and to the call's.
   bool can_call_escaped(const Call& call, const Object& function) const;
 
  private:

@@ -32,7 +32,7 @@ void Andersen::solve(Versions* versions, bool defer_copies) {
   for (const Function& function : program.functions)
     for (ObjectId block : function.fresh) renamed_[block] = true;
   escaping_ = graph_.add_node();
-  graph_.watch(escaping_, watchers_.size());
+  graph_.watch(escaping_, watchers_.size(), true);
   watchers_.push_back({Duty::Escape, 0, {}});
   reach(kStartup);
   graph_.settle();

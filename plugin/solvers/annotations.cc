@@ -47,7 +47,7 @@ void Annotations::annotate(Solution& solution, FunctionId function, StatementId 
   const bool writes = statement.op == Op::Store && (statement.value || statement.has(Statement::kOverwrites));
   if (writes || (statement.op == Op::Load && statement.result)) {
     const Set pointers = pointers_[id] = solution.points_to(statement.pointer);
-    narrow_[id] = sets_.size(pointers) <= widest_access_;
+    narrow_[id] = sets_.size(pointers) <= widest_access_ && !sets_.contains(pointers, kElided.index);
     if (narrow_[id]) {
       const std::vector<AddressId> targets = sets_.elements<AddressId>(pointers);
       // &s and &s.first are two members of a set but one location.
@@ -78,7 +78,8 @@ uint64_t Annotations::weight(Set functions) {
       return weight(sets_.halves(functions).first) + weight(sets_.halves(functions).second);
     uint64_t total = 0;
     sets_.for_each<FunctionId>(functions, [&](FunctionId function) {
-      total += program_.functions[function].blocks.size() + barriers(program_.statements_of(function)).size();
+      total += program_.functions[function].blocks.size() + barriers(program_.statements_of(function)).size() +
+               activations_.call_sites(function).size();
     });
     return total;
   });
@@ -93,6 +94,9 @@ void Annotations::choose_scopes(const VersionLimits& limits, const Annotations* 
     for (CellId cell : touched_[function])
       users[memory[cell].object] = sets_.with(users[memory[cell].object], function.index);
   for (CellId cell : writes_.ids()) cells[memory[cell].object] += !writes_[cell].empty();
+  // A load reads a version of every cell that it overlaps.
+  for (ObjectId id : program_.objects.ids())
+    if (cells[id] != 0) cells[id] = std::max<uint64_t>(cells[id], memory.cells_of(id).size() / 2);
   const Set widely_written = memory.objects_in(widely_written_);
   std::vector<std::tuple<uint64_t, ObjectId, Scope>> offers;
   for (ObjectId id : program_.objects.ids()) {

@@ -4,6 +4,11 @@
 #include "support/components.h"
 
 namespace aliasfi {
+namespace {
+
+constexpr uint32_t kShortSet = 8;
+
+}  // namespace
 
 Node InclusionGraph::add_node() {
   budget_.spend();
@@ -45,19 +50,33 @@ void InclusionGraph::enqueue(Node node) {
   dirty_.push(uint64_t{nodes_[node].rank} << 32 | node.index);
 }
 
-void InclusionGraph::watch(Node node, uint32_t watcher) {
+void InclusionGraph::watch(Node node, uint32_t watcher, bool urgent) {
   if (!node) return;
   node = find(node);
   Vertex& vertex = nodes_[node];
   vertex.watches = watches_.add({watcher, {}, vertex.watches});
-  if (!vertex.value.empty() && !std::exchange(vertex.unreported, true)) unreported_.push_back(node);
+  vertex.urgent |= urgent;
+  if (!vertex.value.empty()) schedule_report(node);
 }
 
 void InclusionGraph::settle() {
-  while (client_.catch_up() || !dirty_.empty() || !unreported_.empty()) {
-    propagate();
-    report();
+  for (;;) {
+    if (client_.catch_up() || !dirty_.empty()) {
+      propagate();
+      continue;
+    }
+    const auto shortest = std::ranges::find_if(unreported_, [](const auto& nodes) { return !nodes.empty(); });
+    if (shortest == unreported_.end()) return;
+    for (Node node : std::exchange(*shortest, {})) report(find(node));
   }
+}
+
+void InclusionGraph::schedule_report(Node node) {
+  Vertex& vertex = nodes_[node];
+  const uint8_t queue = vertex.urgent ? 0 : std::bit_width(sets_.size(vertex.value) / kShortSet) / 2;
+  if (queue >= vertex.queue) return;
+  vertex.queue = queue;
+  unreported_[queue].push_back(node);
 }
 
 void InclusionGraph::propagate() {
@@ -67,26 +86,26 @@ void InclusionGraph::propagate() {
     dirty_.pop();
     Vertex& vertex = nodes_[node];
     vertex.dirty = false;
-    if (vertex.watches && !std::exchange(vertex.unreported, true)) unreported_.push_back(node);
+    if (vertex.watches) schedule_report(node);
     const Set value = vertex.value;
     for (Node successor : vertex.successors) add_facts(successor, value);
     work_ += 1 + vertex.successors.size();
     budget_.spend();
+    // Following a chain of loads at once saves a wave for each of them.
+    if (nodes_[node].queue == 0) report(node);
   }
 }
 
-void InclusionGraph::report() {
-  for (Node listed : std::exchange(unreported_, {})) {
-    const Node node = find(listed);
-    nodes_[node].unreported = false;
-    const Set value = nodes_[node].value;
-    for (WatchId id = nodes_[node].watches; id; id = watches_[id].next) {
-      const Set added = sets_.subtract(value, watches_[id].told);
-      if (added.empty()) continue;
-      watches_[id].told = sets_.unite(watches_[id].told, value);
-      client_.notify(watches_[id].watcher, added);
-      budget_.spend();
-    }
+void InclusionGraph::report(Node node) {
+  if (std::exchange(nodes_[node].queue, kNotQueued) == kNotQueued) return;
+  const Set value = client_.simplify(nodes_[node].value);
+  if (std::exchange(nodes_[node].value, value) != value) enqueue(node);
+  for (WatchId id = nodes_[node].watches; id; id = watches_[id].next) {
+    const Set added = sets_.subtract(value, watches_[id].told);
+    if (added.empty()) continue;
+    watches_[id].told = sets_.unite(watches_[id].told, value);
+    client_.notify(watches_[id].watcher, added);
+    budget_.spend();
   }
 }
 
@@ -97,6 +116,7 @@ void InclusionGraph::collapse(Node into, Node other) {
   ++collapsed_count_;
   kept.value = client_.simplify(sets_.unite(kept.value, gone.value));
   kept.dirty = true;
+  kept.urgent |= gone.urgent;
   kept.successors.insert(kept.successors.end(), gone.successors.begin(), gone.successors.end());
   for (WatchId id = gone.watches; id;) {
     const WatchId next = std::exchange(watches_[id].next, kept.watches);

@@ -2,9 +2,11 @@
 //
 // Sets flow in topological waves. Cycles are collapsed, and the order renewed, whenever the work since the
 // last time exceeds the size of the graph, so that costs no more than the propagation does. A watcher is
-// told only the difference since it was last told.
+// told only the difference since it was last told. The watchers of short sets are told first: they are
+// cheap, and what they bring about often lets a long set be simplified before anyone walks it.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <queue>
 
@@ -32,7 +34,7 @@ class InclusionGraph {
   Node add_node();
   void add_edge(Node from, Node to);  // Ignored if either is none.
   void add_facts(Node node, Set facts);
-  void watch(Node node, uint32_t watcher);
+  void watch(Node node, uint32_t watcher, bool urgent = false);
   void settle();
 
   Set value(Node node) { return node ? nodes_[find(node)].value : Set(); }
@@ -42,12 +44,14 @@ class InclusionGraph {
 
  private:
   using WatchId = Id<struct WatchTag>;
+  static constexpr uint8_t kNotQueued = 16;
   struct Vertex {
     Set value;
     uint32_t rank = 0;
     WatchId watches;
     bool dirty = false;
-    bool unreported = false;
+    bool urgent = false;
+    uint8_t queue = kNotQueued;
     std::vector<Node> successors;
   };
   struct Watch {
@@ -59,7 +63,8 @@ class InclusionGraph {
   Node find(Node node);
   void enqueue(Node node);
   void propagate();
-  void report();
+  void schedule_report(Node node);
+  void report(Node node);
   void reorder();
   void collapse(Node into, Node other);
 
@@ -70,7 +75,7 @@ class InclusionGraph {
   Table<Node, Node> parents_;
   Table<WatchId, Watch> watches_;
   std::priority_queue<uint64_t, std::vector<uint64_t>, std::greater<>> dirty_;  // Rank, then node.
-  std::vector<Node> unreported_;
+  std::array<std::vector<Node>, kNotQueued> unreported_;  // By the length of their sets.
   size_t edge_count_ = 0;
   size_t collapsed_count_ = 0;
   size_t work_ = 0;

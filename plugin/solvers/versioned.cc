@@ -10,6 +10,14 @@ Versioned::Version& Versioned::version(CellId cell, Point point) {
   return found;
 }
 
+// Within one function, only a kill can make a version smaller than the whole.
+bool Versioned::splits(CellId cell) {
+  const ObjectId object = workspace.memory[cell].object;
+  if (!splits(object)) return false;
+  const History& history = (*facts_)[facts_->history_of(cell)];
+  return history.scope == Scope::Program || !history.kills.empty();
+}
+
 Node Versioned::allocate(CellId cell, Point point) { return version(cell, point).node; }
 
 Node Versioned::demand(CellId cell, Point point) {

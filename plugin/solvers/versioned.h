@@ -55,7 +55,7 @@ class Versioned : public Solution, protected Versions {
 
   bool splits(StatementId access) const override { return facts_->narrow(access); }
   bool splits(ObjectId object) const override { return facts_->scope(object) != Scope::None; }
-  bool splits(CellId cell) override { return splits(workspace.memory[cell].object); }
+  bool splits(CellId cell) override;
 
   std::shared_ptr<Annotations> facts_;
   Andersen engine_;

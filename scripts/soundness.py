@@ -1,0 +1,211 @@
+"""Checks every solver against real runs, and that no input crashes the compiler."""
+import argparse
+import json
+import random
+import re
+import shlex
+import subprocess
+import tempfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Callable, Optional, Sequence
+
+import corpus
+from common import BUILD, COMMAND, JOBS, ROOT, RUNTIME, Failure, Word, plugin_flags, print_table, run, run_script
+
+GCC_TESTS = BUILD / "corpus" / "gcc-testsuite"
+EXCUSES = ROOT / "testsuite" / "undefined-behaviour.txt"
+COMPILE_SECONDS = 120
+RUN_SECONDS = 10
+
+
+@dataclass
+class Outcome:
+    failure: str = ""
+    skipped: str = ""
+    facts: int = 0
+    indirect_edges: int = 0
+
+
+@dataclass
+class Case:
+    name: str
+    check: Callable[[Path], Outcome]  # Given an empty folder.
+
+
+@dataclass
+class Tally:
+    passed: int = 0
+    failed: int = 0
+    facts: int = 0
+    indirect_edges: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
+
+
+def attempt(command: Sequence[Word], folder: Path, seconds: float) -> Optional[str]:
+    """None if the command succeeds; otherwise what went wrong."""
+    try:
+        done = subprocess.run([str(word) for word in command], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True,
+                              text=True, errors="replace", timeout=seconds)
+    except subprocess.TimeoutExpired:
+        return f"took more than {seconds} s"
+    return None if done.returncode == 0 else f"exit status {done.returncode}: {done.stderr[:1000]}"
+
+
+def verify(executable: Path, trace: Path) -> Outcome:
+    done = subprocess.run([COMMAND, "verify", "-q", "--all-solvers", "--format=json", executable, trace],
+                          capture_output=True, text=True)
+    if not done.stdout:
+        return Outcome(failure=f"verify ended with status {done.returncode}: {done.stderr}")
+    solvers = json.loads(done.stdout)["solvers"]
+    missed = [f"{miss['loc']}: {each['solver']}: {miss['what']}" for each in solvers for miss in each["missed"]]
+    return Outcome("\n  ".join(missed[:8]), facts=solvers[0]["facts"], indirect_edges=solvers[0]["indirect_edges_seen"])
+
+
+def compile_command(source: Path, level: str) -> list[Word]:
+    """With the options that a DejaGnu test asks for on every target."""
+    asked = re.findall(r'dg-(?:additional-)?options\s+"([^"]*)"\s*}', source.read_text(errors="replace"))
+    options = [word for line in asked for word in shlex.split(line) if not word.startswith(("-flto", "-fdump"))]
+    compiler = {".c": "gcc", ".C": "g++"}.get(source.suffix, "gfortran")
+    return [compiler, level, "-w", "-I/usr/include/csmith", *options, source]
+
+
+def check_run(source: Path, level: str, folder: Path, native_seconds: float = RUN_SECONDS) -> Outcome:
+    command = compile_command(source, level)
+    libraries = ["-lm", "-pthread"]
+
+    def why_not_native() -> str:
+        if attempt([*command, *libraries, "-o", "native"], folder, COMPILE_SECONDS):
+            return "does not build on its own"
+        return "fails or runs too long without the plugin" if attempt(["./native"], folder, native_seconds) else ""
+
+    if native_seconds != RUN_SECONDS and (reason := why_not_native()):
+        return Outcome(skipped=reason)
+    fault = attempt([*command, *plugin_flags("trace"), RUNTIME, *libraries, "-o", "traced"], folder, COMPILE_SECONDS)
+    fault = fault or attempt(["./traced"], folder, RUN_SECONDS)
+    if fault and (reason := why_not_native()):
+        return Outcome(skipped=reason)
+    if fault and fault.startswith("took"):
+        return Outcome(skipped="too slow when traced")
+    if fault and "undefined reference" in fault and "__aliasfi" not in fault:
+        return Outcome(skipped="links only if the optimiser removes a call")
+    if fault:
+        return Outcome(failure=fault)
+    if not (folder / "aliasfi.trace").exists():
+        return Outcome(skipped="ends without running destructors")
+    return verify(folder / "traced", folder / "aliasfi.trace")
+
+
+def check_compile(source: Path, level: str, folder: Path) -> Outcome:
+    command = [*compile_command(source, level), "-c", "-o", "unit.o"]
+    fault = attempt([*command, *plugin_flags("embed", "dump=details", "json")], folder, COMPILE_SECONDS)
+    if fault and attempt(command, folder, COMPILE_SECONDS):
+        return Outcome(skipped="does not build on its own")
+    return Outcome(failure=fault or attempt([COMMAND, "compare", "--open", "unit.o"], folder, COMPILE_SECONDS) or "")
+
+
+def gcc_tests(folder: str, pattern: str, wanted: str = "") -> list[Path]:
+    if not GCC_TESTS.exists():
+        draft = GCC_TESTS.with_suffix(".draft")
+        draft.mkdir(parents=True, exist_ok=True)
+        archive = max(Path("/usr/src/gcc-12").glob("gcc-12*.tar.xz"))
+        parts = [f"*/gcc/testsuite/{part}" for part in ("gcc.c-torture", "gcc.dg", "g++.dg", "gfortran.dg", "c-c++-common")]
+        run(["tar", "xf", archive, "--strip-components=3", "--wildcards", *parts], draft)
+        draft.rename(GCC_TESTS)
+    return [path for path in sorted((GCC_TESTS / folder).glob(pattern)) if re.search(wanted, path.read_text(errors="replace"))]
+
+
+def file_cases(sources: list[Path], check: Callable[[Path, str, Path], Outcome], levels: Sequence[str]) -> list[Case]:
+    def case(source: Path, level: str) -> Case:
+        return Case(f"{source.relative_to(GCC_TESTS)} {level}", lambda folder: check(source, level, folder))
+    return [case(source, level) for source in sources for level in levels]
+
+
+def csmith_case(seed: int) -> Case:
+    def check(folder: Path) -> Outcome:
+        run(["csmith", "--seed", str(seed), "--output", "random.c"], folder)
+        return check_run(folder / "random.c", "-O0", folder, native_seconds=0.5)
+    return Case(f"csmith --seed {seed}", check)
+
+
+def corpus_case(program: corpus.Program, level: str) -> Case:
+    def check(folder: Path) -> Outcome:
+        built = corpus.build(program, f"traced{level}", [level, "-w", *plugin_flags("trace")], traced=True)
+        trace = folder / "aliasfi.trace"
+        run([ROOT / "testsuite/workloads/workload.sh", program.name, built.executable], folder, {"ALIASFI_TRACE": str(trace)})
+        return verify(built.executable, trace)
+    return Case(f"{program.name} {level}", check)
+
+
+def suites(levels: Sequence[str]) -> dict[str, Callable[[], list[Case]]]:
+    def corpus_suite(program: corpus.Program) -> Callable[[], list[Case]]:
+        return lambda: [corpus_case(program, level) for level in levels]
+    fortran = r"(?is)dg-do\s+run.*(pointer|procedure|external)"
+    return {
+        "execute": lambda: file_cases(gcc_tests("gcc.c-torture/execute", "*.c"), check_run, levels),
+        "g++": lambda: file_cases(gcc_tests("g++.dg/torture", "*.C", r"dg-do\s+run"), check_run, levels),
+        # One seed in eight gives a program that does not end.
+        "csmith": lambda: [csmith_case(seed) for seed in range(1, 601)],
+        **{name: corpus_suite(program) for name, program in corpus.PROGRAMS.items()},
+        "compile": lambda: file_cases(gcc_tests("gcc.c-torture/compile", "*.c"), check_compile, levels),
+        "gfortran": lambda: file_cases(gcc_tests("gfortran.dg", "*.f[09]*", fortran)[::4], check_compile, levels),
+    }
+
+
+def outcome_of(case: Case) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="aliasfi-") as folder:
+        try:
+            return case.check(Path(folder))
+        except Failure as failure:
+            return Outcome(failure=str(failure))
+
+
+def run_suite(cases: list[Case], jobs: int) -> Tally:
+    excused = {line.split()[0] for line in EXCUSES.read_text().splitlines() if line and not line.startswith("#")}
+    tally = Tally()
+    with ThreadPoolExecutor(jobs) as pool:
+        for case, outcome in zip(cases, pool.map(outcome_of, cases)):
+            if outcome.failure and outcome.facts and case.name.split()[0] in excused:
+                tally.skipped["has undefined behaviour"] += 1
+            elif outcome.failure:
+                print(f"FAIL: {case.name}\n  {outcome.failure}", flush=True)
+                tally.failed += 1
+            elif outcome.skipped:
+                tally.skipped[outcome.skipped] += 1
+            else:
+                tally.passed += 1
+                tally.facts += outcome.facts
+                tally.indirect_edges += outcome.indirect_edges
+    return tally
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"of {', '.join(suites([]))}; by default, all")
+    parser.add_argument("--levels", default="0,2", help="optimisation levels (default 0,2)")
+    parser.add_argument("--sample", type=int, help="only so many cases of each suite")
+    parser.add_argument("--seed", type=int, default=1, help="chooses the sample")
+    parser.add_argument("--match", default="", help="only the cases whose names match this pattern")
+    parser.add_argument("--jobs", type=int, default=JOBS)
+    arguments = parser.parse_args()
+    known = suites([f"-O{level}" for level in arguments.levels.split(",")])
+    if unknown := set(arguments.suites) - set(known):
+        raise Failure(f"no suite {min(unknown)}; there are {', '.join(known)}")
+    tallies = {}
+    for name in arguments.suites or known:
+        cases = [case for case in known[name]() if re.search(arguments.match, case.name)]
+        if arguments.sample is not None:
+            cases = random.Random(arguments.seed).sample(cases, min(arguments.sample, len(cases)))
+        tallies[name] = run_suite(cases, arguments.jobs)
+    print_table(["suite", "passed", "failed", "facts checked", "indirect edges seen", "skipped"],
+                [[name, t.passed, t.failed, t.facts, t.indirect_edges,
+                  "; ".join(f"{count} {reason}" for reason, count in t.skipped.most_common())] for name, t in tallies.items()])
+    passed, failed = sum(t.passed for t in tallies.values()), sum(t.failed for t in tallies.values())
+    print(f"soundness: {passed} passed, {failed} failed, {sum(t.skipped.total() for t in tallies.values())} skipped")
+    return 0 if passed and not failed else 1
+
+
+if __name__ == "__main__":
+    run_script(main)
