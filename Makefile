@@ -30,12 +30,18 @@ UNIT := $(wildcard testsuite/unit/*.cc testsuite/reference/*.cc)
 objects = $(patsubst %.cc,build/$1/%.o,$2)
 PLUGIN := build/$(TARGET)/aliasfi.so
 
-.PHONY: all packages check-packages demo check check-unit check-dejagnu check-sanitized lint format \
-        corpus soundness bench papers fuzz install uninstall deb clean distclean FORCE
+.PHONY: all plugin packages demo check check-sanitized fuzz lint format corpus soundness bench install uninstall deb \
+        clean distclean FORCE
 all: aliasfi.so aliasfi libaliasfi-trace.a
+
+# Only the plugin for TARGET_GCC, under build/.
+plugin: $(PLUGIN)
 
 packages:
 	@$(PYTHON) scripts/packages.py build --gcc '$(TARGET_GCC)'
+
+packages-%: FORCE
+	@$(PYTHON) scripts/packages.py $*
 
 # Building.
 
@@ -78,7 +84,86 @@ aliasfi: $(call objects,plain,$(COMMAND) $(CORE))
 libaliasfi-trace.a: $(call objects,runtime,$(RUNTIME))
 	@rm -f $@ && $(AR) rcs $@ $^
 
--include $(shell find build -path build/corpus -prune -o -name '*.d' -path '*/plugin/*' -print -o -name '*.d' -path '*/testsuite/*' -print 2>/dev/null)
+build/plain/unit-tests: $(call objects,plain,$(UNIT) $(CORE))
+	@$(CXX) $(LDFLAGS) $^ -lgtest -lgtest_main -lzstd -o $@
 
+build/sanitized/unit-tests: $(call objects,sanitized,$(UNIT) $(CORE))
+	@$(CXX) $(SANITIZE) $^ -lgtest -lgtest_main -lzstd -o $@
+
+build/sanitized/aliasfi: $(call objects,sanitized,$(COMMAND) $(CORE))
+	@$(CXX) $(SANITIZE) $^ -lelf -lzstd -o $@
+
+$(foreach flavour,plain sanitized,$(call objects,$(flavour),$(UNIT))): | packages-check
+check check-sanitized: packages-check
+-include $(wildcard $(foreach flavour,plain sanitized runtime $(TARGET),build/$(flavour)/*/*/*.d))
+
+# Trying and testing.
+
+demo: all
+	@mkdir -p build/demo
+	cd examples && $(TARGET_GCC) -fplugin=../aliasfi.so -fplugin-arg-aliasfi-whole-program -c events.c -o ../build/demo/events.o
+	@echo && cat build/demo/events.c.*.aliasfi
+
+check: all build/plain/unit-tests
+	@for gcc in gcc-11 arm-none-eabi-gcc; do $(MAKE) plugin TARGET_GCC=$$gcc || exit; done
+	@$(PYTHON) scripts/check.py
+
+# The unit tests, the fuzzing among them, and the command's tests, under ASan and UBSan.
+check-sanitized: all build/sanitized/unit-tests build/sanitized/aliasfi
+	@$(PYTHON) scripts/check.py --sanitized
+
+fuzz: build/sanitized/unit-tests
+	ALIASFI_SEED_FACTOR=$(or $(FACTOR),20) $<
+
+lint: packages packages-lint build/generated/library.models.inc
+	@$(PYTHON) scripts/lint.py -- $(COMMON) -Itestsuite -isystem $(PLUGIN_DIR)/include
+
+format: packages-lint
+	@$(PYTHON) scripts/lint.py --fix-format
+
+# The long runs. ARGS goes to the script, whose --help says more.
+
+corpus: packages-corpus
+	@$(PYTHON) scripts/corpus.py $(ARGS)
+
+soundness: all packages-corpus packages-soundness
+	@$(PYTHON) scripts/soundness.py $(ARGS)
+
+bench: all packages-corpus
+	@$(PYTHON) scripts/bench.py $(ARGS)
+
+# Installing. GCC looks for -fplugin=aliasfi in its own folder, and the dynamic loader looks for
+# -fplugin=aliasfi.so in the system's. Only an install for the whole system may touch those.
+
+SYSTEM_WIDE := $(filter /usr /usr/local,$(PREFIX))
+LOADER_DIR ?= $(if $(filter $(TARGET),$(shell gcc -dumpmachine)-$(shell gcc -dumpfullversion)),/usr/lib)
+OWN_PLUGIN := $(PREFIX)/lib/aliasfi/$(TARGET)/aliasfi.so
+LINKS := $(if $(SYSTEM_WIDE),$(addsuffix /aliasfi.so,$(abspath $(PLUGIN_DIR)) $(LOADER_DIR)))
+# Each is MODE:SOURCE:PLACE, with the place below PREFIX.
+FILES := 755:aliasfi:bin/aliasfi 644:libaliasfi-trace.a:lib/libaliasfi-trace.a \
+  644:$(PLUGIN):lib/aliasfi/$(TARGET)/aliasfi.so 644:plugin/runtime/aliasfi.h:include/aliasfi.h \
+  644:doc/aliasfi.1:share/man/man1/aliasfi.1 \
+  644:packaging/aliasfi.bash:share/bash-completion/completions/aliasfi \
+  $(foreach page,README.md $(wildcard doc/*.md doc/*.png examples/*.c examples/*/*),644:$(page):share/doc/aliasfi/$(page))
+part = $(word $1,$(subst :, ,$2))
+
+install: all
+	@$(foreach f,$(FILES),install -Dm$(call part,1,$f) $(call part,2,$f) '$(DESTDIR)$(PREFIX)/$(call part,3,$f)' &&) true
+	@$(foreach link,$(LINKS),mkdir -p '$(DESTDIR)$(dir $(link))' && ln -sf '$(OWN_PLUGIN)' '$(DESTDIR)$(link)' &&) true
+	@echo 'Installed. Use $(TARGET_GCC) -fplugin=$(if $(SYSTEM_WIDE),aliasfi,$(OWN_PLUGIN))'
+
+uninstall:
+	@rm -f $(foreach f,$(FILES),'$(DESTDIR)$(PREFIX)/$(call part,3,$f)') $(foreach link,$(LINKS),'$(DESTDIR)$(link)')
+	@for folder in lib/aliasfi share/doc/aliasfi; do \
+	  test ! -d '$(DESTDIR)$(PREFIX)'/$$folder || find '$(DESTDIR)$(PREFIX)'/$$folder -type d -empty -delete; done
+
+deb: all packages-deb
+	@rm -rf build/deb && $(MAKE) -j1 install PREFIX=/usr DESTDIR=build/deb/root > /dev/null
+	@$(PYTHON) scripts/deb.py build/deb/root $(VERSION) '$(TARGET_GCC)'
+
+# The corpus takes long to fetch, so only distclean removes it.
 clean:
 	rm -rf aliasfi aliasfi.so libaliasfi-trace.a $(filter-out build/corpus,$(wildcard build/*))
+
+distclean: clean
+	rm -rf build

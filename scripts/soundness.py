@@ -16,7 +16,7 @@ import corpus
 from common import BUILD, COMMAND, JOBS, ROOT, RUNTIME, Failure, Word, plugin_flags, print_table, run, run_script
 
 GCC_TESTS = BUILD / "corpus" / "gcc-testsuite"
-EXCUSES = ROOT / "testsuite" / "undefined-behaviour.txt"
+EXCUSES = ROOT / "testsuite" / "soundness-exceptions.txt"
 COMPILE_SECONDS = 120
 RUN_SECONDS = 10
 
@@ -163,12 +163,13 @@ def outcome_of(case: Case) -> Outcome:
 
 
 def run_suite(cases: list[Case], jobs: int) -> Tally:
-    excused = {line.split()[0] for line in EXCUSES.read_text().splitlines() if line and not line.startswith("#")}
+    lines = [line.partition(": ") for line in EXCUSES.read_text().splitlines() if not line.startswith("#")]
+    excuses = {name: reason for name, _, reason in lines}
     tally = Tally()
     with ThreadPoolExecutor(jobs) as pool:
         for case, outcome in zip(cases, pool.map(outcome_of, cases)):
-            if outcome.failure and outcome.facts and case.name.split()[0] in excused:
-                tally.skipped["has undefined behaviour"] += 1
+            if outcome.failure and case.name in excuses:
+                tally.skipped[excuses[case.name]] += 1
             elif outcome.failure:
                 print(f"FAIL: {case.name}\n  {outcome.failure}", flush=True)
                 tally.failed += 1

@@ -65,8 +65,11 @@ void select_members(std::vector<ElfFile>& files) {
   std::erase_if(files, [](const ElfFile& file) { return file.in_archive; });
 }
 
-void require_units(const std::string& path, const std::vector<ElfFile>& files) {
-  if (any_of(files, [](const ElfFile& file) { return !file.units.empty(); })) return;
+bool has_units(const std::vector<ElfFile>& files) {
+  return any_of(files, [](const ElfFile& file) { return !file.units.empty(); });
+}
+
+[[noreturn]] void refuse(const std::string& path, const std::vector<ElfFile>& files) {
   const bool lto = any_of(files, [](const ElfFile& file) { return file.has_lto_code; });
   throw Error(path, ": it has no ", kSectionName,
               " section; build it with -fplugin=aliasfi -fplugin-arg-aliasfi-embed",
@@ -204,10 +207,13 @@ Inputs load_inputs(const std::vector<std::string>& paths, Openness openness, Wor
   std::vector<ElfFile> files;
   for (const std::string& path : paths) {
     std::vector<ElfFile> read = read_elf(path);
-    require_units(path, read);
+    // An object's symbols tell what it can do without a Program. A linked file's do not.
+    const bool is_linked = !read.empty() && read.front().kind != ElfFile::Kind::Object;
+    if (is_linked && !has_units(read)) refuse(path, read);
     for (ElfFile& file : read) files.push_back(std::move(file));
   }
   select_members(files);
+  if (!has_units(files)) refuse(paths.front(), files);
   reject_duplicates(files);
   Inputs inputs;
   const std::vector<std::string> foreign = Surroundings(files, world).examine(openness);

@@ -41,6 +41,11 @@ class Propagation {
         memory_(aliases.workspace.memory),
         program_(aliases.program),
         build_(program_) {
+    for (const Statement& statement : program_.statements)
+      if (const Set pointers = aliases.points_to(statement.pointer);
+          sets_.size(pointers) > VersionLimits().widest_access)
+        mixed_up_ = sets_.unite(mixed_up_, pointers);
+    mixed_up_ = memory_.objects_in(mixed_up_);
     for (SiteId id : program_.sites.ids()) consider(id);
     unknown_ = token_for({});
     zero_ = token_for(program_.formulas.add({.bits = 64}));
@@ -79,7 +84,7 @@ class Propagation {
              memory_[cell].span.size == program_.spans[load.span].size && object.kind != ObjectKind::Heap &&
              object.definition != Definition::None && !object.has(Object::kMany);
     };
-    if (pointers.empty() || sets_.size(pointers) > VersionLimits().widest_access ||
+    if (pointers.empty() || sets_.intersects(memory_.objects_in(pointers), mixed_up_) ||
         !std::ranges::all_of(sets_.elements<AddressId>(pointers), is_variable))
       return;
     if (!load.result) load.result = build_.temporary();
@@ -101,7 +106,6 @@ class Propagation {
   Operand token_for_store(const Statement& store, bool initialises) {
     const Set pointers = aliases_.points_to(store.pointer);
     if (!sets_.intersects(memory_.objects_in(pointers), objects_)) return {};
-    if (sets_.size(pointers) > VersionLimits().widest_access) return unknown_;
     bool touches = false;
     bool fits = bool(store.formula);
     for (CellId cell : sets_.elements<CellId>(memory_.cells_at(pointers, store.span))) {
@@ -125,7 +129,8 @@ class Propagation {
       if (statement.op == Op::Store)
         statement.value =
             build_.merged({{statement.value, token_for_store(statement, function == kStartup)}});
-      if (statement.op != Op::Load || !statement.result) {
+      if (statement.op != Op::Load || !statement.result ||
+          !sets_.intersects(memory_.objects_in(aliases_.points_to(statement.pointer)), objects_)) {
         build_.emit(statement);
         return;
       }
@@ -205,6 +210,7 @@ class Propagation {
   std::vector<ConstantLoad> results_;
   HashMap<RegisterId, size_t> candidate_of_;
   HashMap<ObjectId, FormulaId> formulas_;
+  Set mixed_up_;  // The objects that an access with very many targets touches. They are never constant.
   Set cells_;
   Set objects_;
   Set initialised_;

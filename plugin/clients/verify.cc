@@ -173,6 +173,8 @@ class Verifier {
   }
 
   void check_callee(SiteId id, ObjectId callee) {
+    // A nested function is called through a trampoline on the stack. Its entry is recorded all the same.
+    if (callee && program_.objects[callee].kind == ObjectKind::Local) return;
     const auto allows = [&](const CallEntry* entry) {
       if (callee && program_.objects[callee].definition != Definition::None)
         return contains(entry->targets, callee);

@@ -117,11 +117,7 @@ bool comes_from_pointer(tree integer) { return computed_with(integer, converts_p
 
 bool offset_may_rebase(gassign* sum) {
   tree base = without_copies(gimple_assign_rhs1(sum));
-  tree pointee = TREE_TYPE(TREE_TYPE(gimple_assign_lhs(sum)));
-  // GCC's manual shows a jump table of label differences.
-  if (TREE_CODE(base) == INTEGER_CST || is_label_address(base) ||
-      (cfun->has_forced_label_in_static && VOID_TYPE_P(pointee)))
-    return true;
+  if (TREE_CODE(base) == INTEGER_CST) return true;
   return computed_with(gimple_assign_rhs2(sum), [&](gassign* step) {
     if (gimple_assign_rhs_code(step) == POINTER_DIFF_EXPR)
       return operand_equal_p(without_copies(gimple_assign_rhs2(step)), base, 0);
@@ -157,8 +153,11 @@ bool may_be_fixed_address(tree number) {
   return could_hold_address && value % 4 == 0 && (value >= kFirstInteger || value < -kFirstInteger);
 }
 
-bool is_label_address(tree value) {
-  return TREE_CODE(value) == ADDR_EXPR && TREE_CODE(TREE_OPERAND(value, 0)) == LABEL_DECL;
+bool may_move_label(gassign* sum) {
+  tree base = without_copies(gimple_assign_rhs1(sum));
+  tree result = gimple_assign_lhs(sum);
+  return VOID_TYPE_P(TREE_TYPE(TREE_TYPE(result))) || is_goto_variable(result) ||
+         (TREE_CODE(base) == ADDR_EXPR && TREE_CODE(TREE_OPERAND(base, 0)) == LABEL_DECL);
 }
 
 bool is_goto_variable(tree value) {

@@ -23,7 +23,8 @@ bool steps_repeatedly(gassign* sum);
 // Whether a number could be a fixed address, such as a device's, rather than a count or a marker.
 bool may_be_fixed_address(tree number);
 
-bool is_label_address(tree value);
+// Whether base + offset may lead from one label to another, as in a jump table of label differences.
+bool may_move_label(gassign* sum);
 
 // GCC sends every computed goto of a function through one such variable.
 bool is_goto_variable(tree value);

@@ -54,6 +54,7 @@ void Body::lower() {
   find_scopes();
   find_needed();
   build_.begin_function(id_);
+  for (basic_block block : blocks) find_labels(block);
   for (basic_block block : blocks) lower_block(block);
   for (const PhiCopy& copy : phi_copies_) program_.statements[copy.statement].value = value_of(copy.argument);
   if (chain_is_complete_) keep_memory_chain(blocks);
@@ -80,6 +81,13 @@ void Body::find_scopes() {
       for (tree variable = BLOCK_VARS(static_cast<const_tree>(scope)); variable;
            variable = DECL_CHAIN(variable))
         last_lines_[variable] = line;
+}
+
+void Body::find_labels(basic_block block) {
+  for (auto at = gsi_start_bb(block); !gsi_end_p(at) && gimple_code(gsi_stmt(at)) == GIMPLE_LABEL;
+       gsi_next(&at))
+    if (tree label = gimple_label_label(as_a<glabel*>(gsi_stmt(at))); FORCED_LABEL(label) && is_users(label))
+      labels_.push_back(unit_.address_of(label));
 }
 
 uint32_t Body::last_line_of(tree decl) const {

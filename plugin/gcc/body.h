@@ -33,6 +33,7 @@ class Body {
   Function& own() { return program_.functions[id_]; }
 
   void find_scopes();
+  void find_labels(basic_block block);
   void lower_block(basic_block block);
   void lower_entry();
   void lower_phis(basic_block block);
@@ -82,6 +83,7 @@ class Body {
   HashMap<const void*, std::vector<Operand>> wide_values_;  // The words of a register, as they were loaded.
   HashSet<RegisterId> blurred_;
   HashSet<RegisterId> integer_loads_;
+  std::vector<Operand> labels_;  // Those whose address is taken.
   std::vector<PhiCopy> phi_copies_;
   std::vector<BlockId> blocks_;  // By GCC's index.
   HashMap<const void*, uint32_t> last_lines_;

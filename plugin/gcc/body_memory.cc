@@ -32,8 +32,12 @@ void Body::lower_assignment(gassign* statement) {
   } else if (needed(target)) {
     define(target, computed(statement));
   }
-  if (is_goto_variable(target))
-    add_site({.kind = SiteKind::Goto, .indirect = true, .pointer = value_of(target)}, target);
+  if (!is_goto_variable(target)) return;
+  // The goto's own position has moved to the edge.
+  if (basic_block block = gimple_bb(statement);
+      single_succ_p(block) && single_succ_edge(block)->goto_locus != UNKNOWN_LOCATION)
+    build_.position = unit_.symbols.position_of(single_succ_edge(block)->goto_locus);
+  add_site({.kind = SiteKind::Goto, .indirect = true, .pointer = value_of(target)}, target);
 }
 
 Body::Access Body::access(tree ref, bool for_address) {

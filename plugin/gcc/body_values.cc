@@ -125,9 +125,7 @@ Operand Body::computed(gassign* statement) {
       return pointer_sum(statement);
     case POINTER_DIFF_EXPR:
       // The distance between two pointers into one object is a plain number.
-      return TREE_CODE(gimple_assign_rhs2(statement)) == INTEGER_CST || is_label_address(first)
-                 ? blurred(value_of(first))
-                 : Operand();
+      return TREE_CODE(gimple_assign_rhs2(statement)) == INTEGER_CST ? blurred(value_of(first)) : Operand();
     case PLUS_EXPR:
     case MINUS_EXPR:
       return integer_sum(statement);
@@ -155,7 +153,8 @@ Operand Body::pointer_sum(gassign* statement) {
   tree offset = gimple_assign_rhs2(statement);
   Offsets by = offsets_of(offset);
   if (by.exact() && steps_repeatedly(statement)) by = Offsets::multiples(by.first);
-  const Operand sum = build_.shifted(value_of(gimple_assign_rhs1(statement)), by);
+  Operand sum = build_.shifted(value_of(gimple_assign_rhs1(statement)), by);
+  if (!labels_.empty() && may_move_label(statement)) sum = build_.merged({{sum, build_.merged(labels_)}});
   if (TREE_CODE(offset) == INTEGER_CST || !offset_may_rebase(statement)) return sum;
   return build_.merged({{sum, blurred(value_of(offset)), blurred(value_of(minuend_in(offset)))}});
 }

@@ -32,6 +32,8 @@ class Recorder {
 tree number(uint64_t value) { return build_int_cstu(uint64_type_node, value); }
 
 bool has_address(tree decl) {
+  // It is too late to move a result out of its registers.
+  if (TREE_CODE(decl) == RESULT_DECL) return aggregate_value_p(decl, DECL_CONTEXT(decl)) != 0;
   return !(VAR_P(decl) && DECL_HARD_REGISTER(decl)) && TREE_CODE(decl) != CONST_DECL;
 }
 

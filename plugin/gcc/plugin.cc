@@ -62,9 +62,14 @@ void register_passes(const char* name) {
 }
 
 void start(plugin_name_args& plugin) {
-  for (const plugin_argument& argument : std::span(plugin.argv, plugin.argc)) {
+  // GCC's own copy of an argument loses a character for each further '=', so this reads the command line.
+  const std::string prefix = concat(plugin.base_name, '-');
+  for (const cl_decoded_option& option : std::span(save_decoded_options, save_decoded_options_count)) {
+    if (option.opt_index != OPT_fplugin_arg_ || !std::string_view(option.arg).starts_with(prefix)) continue;
+    const char* name = option.arg + prefix.size();
+    const char* equals = strchr(name, '=');
     try {
-      apply_argument(options, argument.key, argument.value);
+      apply_argument(options, equals ? std::string(name, equals) : name, equals ? equals + 1 : nullptr);
     } catch (const Error& fault) {
       report_error(fault.what());
     }

@@ -83,7 +83,9 @@ std::string source_name(tree decl) {
 bool is_analysed(cgraph_node* node) {
   if (!node->definition || node->alias || node->inlined_to || !(node->thunk || node->has_gimple_body_p()))
     return false;
-  return !DECL_EXTERNAL(node->decl) || !ModelTable::built_in().find(symbol_name(node->decl));
+  if (!DECL_EXTERNAL(node->decl)) return true;
+  const std::string symbol = symbol_name(node->decl);
+  return symbol.starts_with("_Z") || !ModelTable::built_in().find(symbol);
 }
 
 bool is_users(tree decl) {

@@ -39,7 +39,7 @@ class Symbols {
 // With its namespaces and classes, but without template or function arguments.
 std::string source_name(tree decl);
 
-// Whether the function's GIMPLE is analysed. A library's inline version of a modelled function is not.
+// Whether the function's GIMPLE is analysed. The C library's inline version of a modelled function is not.
 bool is_analysed(cgraph_node* node);
 
 // A variable that the user declared.

@@ -52,7 +52,10 @@ char kind_of(tree type) {
   if (!POINTER_TYPE_P(type)) return static_cast<char>('0' + size_in_bytes_or_zero(type) % kLetters);
   tree pointee = TREE_TYPE(type);
   const bool untyped = VOID_TYPE_P(pointee) || (POINTER_TYPE_P(pointee) && VOID_TYPE_P(TREE_TYPE(pointee)));
-  return untyped ? '*' : static_cast<char>('0' + (INTEGRAL_TYPE_P(pointee) ? size_in_bytes_or_zero(pointee) : fingerprint(pointee, 0)) % kLetters);
+  return untyped ? '*'
+                 : static_cast<char>('0' + (INTEGRAL_TYPE_P(pointee) ? size_in_bytes_or_zero(pointee)
+                                                                     : fingerprint(pointee, 0)) %
+                                               kLetters);
 }
 
 bool holds_characters(tree type) {
@@ -168,7 +171,8 @@ Signature Types::signature_of(tree result, const std::vector<tree>& parameters, 
   }
   uint64_t hash = mix(method ? 0 : fingerprint(result, 0), variadic);
   for (size_t i = method; i < parameters.size(); ++i) hash = mix(hash, fingerprint(parameters[i], 0));
-  return {build_.string(variadic ? classes + '.' : classes), build_.string(kinds), build_.string(concat(hash >> 24))};
+  return {build_.string(variadic ? classes + '.' : classes), build_.string(kinds),
+          build_.string(concat(hash >> 24))};
 }
 
 Signature Types::signature_of(tree type) {
@@ -183,7 +187,8 @@ Signature Types::signature_of(tree type) {
 
 Signature Types::signature_of_function(tree decl) {
   tree type = TREE_TYPE(decl);
-  if (prototype_p(type) || !DECL_STRUCT_FUNCTION(decl) || !has_reliable_prototypes()) return signature_of(type);
+  if (prototype_p(type) || !DECL_STRUCT_FUNCTION(decl) || !has_reliable_prototypes())
+    return signature_of(type);
   std::vector<tree> parameters;
   for (tree parameter = DECL_ARGUMENTS(decl); parameter; parameter = DECL_CHAIN(parameter))
     parameters.push_back(DECL_ARG_TYPE(parameter));
@@ -194,14 +199,16 @@ Signature Types::signature_of_call(gcall* call) {
   tree type = gimple_call_fntype(call);
   if (prototype_p(type) || !has_reliable_prototypes()) return signature_of(type);
   std::vector<tree> arguments;
-  for (unsigned i = 0; i < gimple_call_num_args(call); ++i) arguments.push_back(TREE_TYPE(gimple_call_arg(call, i)));
+  for (unsigned i = 0; i < gimple_call_num_args(call); ++i)
+    arguments.push_back(TREE_TYPE(gimple_call_arg(call, i)));
   return {signature_of(TREE_TYPE(type), arguments, false, false).classes};
 }
 
 // None unless the type is a pointer to a function.
 StringId Types::function_pointed_to(tree type) {
-  return type && POINTER_TYPE_P(type) && FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? signature_of(TREE_TYPE(type)).c_type
-                                                                                : StringId();
+  return type && POINTER_TYPE_P(type) && FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type))
+             ? signature_of(TREE_TYPE(type)).c_type
+             : StringId();
 }
 
 void Types::note_once(std::vector<StringId>& list, StringId c_type) {

@@ -49,7 +49,8 @@ bool SignatureFilter::can_call_escaped(const Call& call, const Object& function)
   // Without a prototype no conversion is needed to mix signatures.
   if (passed.c_type == kEmptyString || expected.c_type == kEmptyString) return true;
   const auto alike = [](char a, char b) { return a == b || a == '*' || b == '*'; };
-  if (passed.classes == expected.classes && std::ranges::equal(program_.text(passed.kinds), program_.text(expected.kinds), alike))
+  if (passed.classes == expected.classes &&
+      std::ranges::equal(program_.text(passed.kinds), program_.text(expected.kinds), alike))
     return true;
   return cast_from_.contains(expected.c_type) && cast_to_.contains(passed.c_type);
 }

@@ -139,18 +139,25 @@ class Parser {
       entry.names.push_back(name);
       accept(',');
     } while (!accept(':'));
-    do entry.effects.push_back(parse_effect());
-    while (accept(';') && !at_next_entry());
-    if (!at_next_entry()) expect_line_end("';' or the end of the line");
+    do {
+      entry.effects.push_back(parse_effect());
+      if (!accept(';')) {
+        expect_line_end("';' or the end of the line");
+        break;
+      }
+    } while (!at_next_entry());
     return entry;
   }
 
-  // After a final ';' comes the end of the file, or a line of names.
+  // After a final ';' comes the end of the file, or a list of names.
   bool at_next_entry() const {
-    const size_t sign = rest_.find_first_of(":;=(#\n");
-    const bool starts_line = !rest_.empty() && rest_.data()[-1] == '\n';
-    return rest_.empty() ||
-           (starts_line && sign != std::string_view::npos && (rest_[sign] == ':' || rest_[sign - 1] == ','));
+    char last = '\0';
+    for (const char c : rest_) {
+      if (c == '\n' ? last != ',' : std::string_view(":;=(#").find(c) != std::string_view::npos)
+        return c == ':';
+      if (!is_blank(c)) last = c;
+    }
+    return rest_.empty();
   }
 
   Term parse_effect() {

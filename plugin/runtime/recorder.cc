@@ -52,9 +52,11 @@ class Entry {
 
 uintptr_t number(const void* address) { return reinterpret_cast<uintptr_t>(address); }
 
+Ref name_after(Ref earlier, Ref site) { return fold(0, {kBlock, 0, site, earlier, 0, 0}) | 1; }
+
 Ref renamed(Ref earlier, Ref site) {
   if (site == 0) return earlier;
-  const Ref name = fold(0, {kBlock, 0, site, earlier, 0, 0}) | 1;
+  const Ref name = name_after(earlier, site);
   add({kBlock, 0, site, earlier, name, 0});
   return name;
 }
@@ -145,8 +147,14 @@ uint64_t __aliasfi_returned(uint64_t depth, void* result) {
   const Entry entry;
   const Frame* frame = entry.frame(depth);
   Region* block = frame ? find_region(number(result)) : nullptr;
-  if (block && block->birth > frame->call_birth && ++block->renames <= kMostRenames)
+  if (!block || block->birth <= frame->call_birth) return 0;
+  if (block->renames == 0 && block->target == name_after(0, frame->site)) {
+    // A library may keep a header in front of the block that it hands out.
+    block->size -= number(result) - block->start;
+    block->start = number(result);
+  } else if (++block->renames <= kMostRenames) {
     block->target = renamed(block->target, frame->site);
+  }
   return 0;
 }
 

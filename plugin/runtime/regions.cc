@@ -104,7 +104,7 @@ void Stack::add_local(const Region& local) {
   // A variable-length array in a loop comes back in the same place.
   const size_t first = depth_ < 2 ? 0 : frames_[depth_ - 2].locals_end;
   while (count > first && locals_[count - 1].kind == kInHeap &&
-         locals_[count - 1].start < local.start + local.size)
+         (local.holds(locals_[count - 1].start) || locals_[count - 1].holds(local.start)))
     --count;
   make_room(locals_, local_capacity_, count);
   locals_[count++] = local;

@@ -30,7 +30,7 @@ Annotations::Annotations(Solution& solution, const VersionLimits& limits, bool i
   for (ObjectId object : program_.objects.ids()) escaped_.push_back(solution.escaped(object));
   for (FunctionId function : program_.functions.ids()) {
     if (!solution.reachable(function)) continue;
-    for (StatementId id : program_.statements_of(function)) annotate(solution, function, id);
+    for (StatementId id : program_.statements_of(function)) annotate(solution, function, id, earlier);
     sort_unique(touched_[function]);
   }
   std::ranges::sort(barriers_);
@@ -38,15 +38,23 @@ Annotations::Annotations(Solution& solution, const VersionLimits& limits, bool i
   take_fingerprint();
 }
 
-void Annotations::annotate(Solution& solution, FunctionId function, StatementId id) {
+void Annotations::annotate(Solution& solution, FunctionId function, StatementId id,
+                           const Annotations* earlier) {
   const Statement& statement = program_.statements[id];
   Memory& memory = workspace_.memory;
   workspace_.budget.spend();
   bool barrier = activations_.disturbance(id) != 0 || statement.op == Op::Rejoin ||
                  (statement.call && !activations_.targets(statement.call).empty());
+  // A call that loses its last callee never happens. If values passed it, the rounds would not shrink.
+  if (earlier && statement.call && !barrier &&
+      (earlier->stranded_.contains(id) || !earlier->activations_.targets(statement.call).empty()) &&
+      !activations_.calls_unknown(statement.call))
+    barrier = stranded_.insert(id).second;
   const bool writes = statement.op == Op::Store && (statement.value || statement.has(Statement::kOverwrites));
   if (writes || (statement.op == Op::Load && statement.result)) {
-    const Set pointers = pointers_[id] = solution.points_to(statement.pointer);
+    Set& pointers = pointers_[id] = solution.points_to(statement.pointer);
+    // A store that loses its last target must go on killing, or the next round would bring the target back.
+    if (pointers.empty() && earlier) pointers = earlier->pointers(id);
     narrow_[id] = sets_.size(pointers) <= widest_access_ && !sets_.contains(pointers, kElided.index);
     if (narrow_[id]) {
       const std::vector<AddressId> targets = sets_.elements<AddressId>(pointers);
@@ -78,8 +86,8 @@ uint64_t Annotations::weight(Set functions) {
       return weight(sets_.halves(functions).first) + weight(sets_.halves(functions).second);
     uint64_t total = 0;
     sets_.for_each<FunctionId>(functions, [&](FunctionId function) {
-      total += program_.functions[function].blocks.size() + barriers(program_.statements_of(function)).size() +
-               activations_.call_sites(function).size();
+      total += program_.functions[function].blocks.size() +
+               barriers(program_.statements_of(function)).size() + activations_.call_sites(function).size();
     });
     return total;
   });
@@ -193,6 +201,7 @@ Effect Annotations::effect(StatementId barrier, HistoryId id) const {
     case Op::Store:
       return local && !narrow_[barrier] ? Effect::Reset : Effect::None;
     case Op::Call:
+      if (stranded_.contains(barrier)) return Effect::Call;
       for (FunctionId target : activations_.targets(statement.call))
         if (local || modifies(target, id)) return local ? Effect::Reset : Effect::Call;
       return Effect::None;

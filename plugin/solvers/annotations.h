@@ -81,7 +81,7 @@ class Annotations {
     bool kills;
   };
 
-  void annotate(Solution& solution, FunctionId function, StatementId id);
+  void annotate(Solution& solution, FunctionId function, StatementId id, const Annotations* earlier);
   void choose_scopes(const VersionLimits& limits, const Annotations* earlier);
   uint64_t weight(Set functions);
   History make_history(CellId cell);
@@ -96,6 +96,7 @@ class Annotations {
   Table<StatementId, bool> narrow_;
   Table<StatementId, Set> pointers_;
   std::vector<StatementId> barriers_;
+  HashSet<StatementId> stranded_;
   Table<CellId, std::vector<Write>> writes_;
   Table<FunctionId, std::vector<CellId>> touched_;
   Set widely_written_;

@@ -51,10 +51,10 @@ void Bcch::connect(CellId cell, Point point, Node node) {
     case kEntry:
       return connect_entry(cell, function, node);
     case kCSGen:
-      return connect_call_sites(cell, function, false, node);
+      return connect_call_sites(cell, program.statements_of(function), false, node);
     case kPGen:
       edge(set_of(cell, kIGen, function), node);
-      return connect_call_sites(cell, function, true, node);
+      return connect_call_sites(cell, program.statements_of(function), true, node);
     case kHolds:
       for (Kind part : {kEntry, kCSGen, kIGen}) edge(set_of(cell, part, function), node);
       return;
@@ -68,7 +68,11 @@ void Bcch::connect_entry(CellId cell, FunctionId function, Node entry) {
   for (StatementId site : facts_->activations().call_sites(function)) {
     const FunctionId caller = workspace.placement.function(site);
     const CallId call = program.statements[site].call;
-    if (kills_in(caller, facts_->history_of(cell)).forward.contains(site)) {
+    if (caller == kStartup) {
+      // The static aliases, and what the constructors have done by then.
+      edge(set_of(cell, kIGen, caller), entry);
+      connect_call_sites(cell, {program.statements_of(caller).first, site.index}, false, entry);
+    } else if (kills_in(caller, facts_->history_of(cell)).forward.contains(site)) {
       for (Kind generated : {kIGen, kCSGen})
         call_edge(call, function, set_of(cell, generated, caller), entry);
     } else {
@@ -78,9 +82,10 @@ void Bcch::connect_entry(CellId cell, FunctionId function, Node entry) {
 }
 
 // Unknown code, another thread and an interrupted callee count as calls that generate anything.
-void Bcch::connect_call_sites(CellId cell, FunctionId function, bool after_kills, Node node) {
+void Bcch::connect_call_sites(CellId cell, IdRange<StatementId> within, bool after_kills, Node node) {
   const HistoryId history = facts_->history_of(cell);
-  for (StatementId site : facts_->barriers(program.statements_of(function))) {
+  for (StatementId site : facts_->barriers(within)) {
+    const FunctionId function = workspace.placement.function(site);
     const Effect effect = facts_->effect(site, history);
     if (effect == Effect::None || (after_kills && kills_in(function, history).backward.contains(site)))
       continue;

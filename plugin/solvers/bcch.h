@@ -44,7 +44,7 @@ class Bcch : public Versioned {
 
   Node set_of(CellId cell, Kind kind, FunctionId function) { return demand(cell, {kind, function.index}); }
   void connect_entry(CellId cell, FunctionId function, Node entry);
-  void connect_call_sites(CellId cell, FunctionId function, bool after_kills, Node node);
+  void connect_call_sites(CellId cell, IdRange<StatementId> within, bool after_kills, Node node);
   const Kills& kills_in(FunctionId function, HistoryId history);
   HashSet<StatementId> killed_calls(FunctionId function, HistoryId history, bool forward) const;
   void write_details(DetailWriter& out, FunctionId function, CellId cell);

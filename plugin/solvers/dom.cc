@@ -139,8 +139,10 @@ void Dom::connect_valid(CellId cell, BlockId block, Node node) {
 
 void Dom::connect_read(CellId cell, StatementId at, Node node) {
   const BlockId block = workspace.placement.block(at);
+  // The program's start is no block of the user's: main must not be brought its own facts.
+  const bool in_order = rename_ || workspace.placement.function(block) == kStartup;
   const std::span<const StatementId> earlier =
-      events(block, rename_ ? at.index : program.blocks[block].statements.limit, cell);
+      events(block, in_order ? at.index : program.blocks[block].statements.limit, cell);
   if (!earlier.empty()) edge(demand(cell, {kSinceKill, earlier.back().index}), node);
   if (!any_of(earlier, [&](StatementId event) { return kills(event, cell); }))
     edge(demand(cell, {kValid, block.index}), node);

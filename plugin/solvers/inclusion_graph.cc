@@ -47,7 +47,12 @@ void InclusionGraph::add_facts(Node node, Set facts) {
 
 void InclusionGraph::enqueue(Node node) {
   if (std::exchange(nodes_[node].dirty, true)) return;
-  dirty_.push(uint64_t{nodes_[node].rank} << 32 | node.index);
+  const uint64_t entry = uint64_t{nodes_[node].rank} << 32 | node.index;
+  // Going back at once would send each new fact through the whole graph by itself.
+  if (entry > wave_front_ || wave_front_ == 0)
+    dirty_.push(entry);
+  else
+    next_wave_.push_back(entry);
 }
 
 void InclusionGraph::watch(Node node, uint32_t watcher, bool urgent) {
@@ -80,9 +85,11 @@ void InclusionGraph::schedule_report(Node node) {
 }
 
 void InclusionGraph::propagate() {
-  while (!dirty_.empty()) {
+  while (!dirty_.empty() || !next_wave_.empty()) {
     if (edge_count_ != edges_when_ordered_ && work_ > nodes_.size() + edge_count_) reorder();
-    const Node node(static_cast<uint32_t>(dirty_.top()));
+    if (dirty_.empty()) dirty_ = decltype(dirty_)({}, std::exchange(next_wave_, {}));
+    wave_front_ = dirty_.top();
+    const Node node(static_cast<uint32_t>(wave_front_));
     dirty_.pop();
     Vertex& vertex = nodes_[node];
     vertex.dirty = false;
@@ -94,6 +101,7 @@ void InclusionGraph::propagate() {
     // Following a chain of loads at once saves a wave for each of them.
     if (nodes_[node].queue == 0) report(node);
   }
+  wave_front_ = 0;
 }
 
 void InclusionGraph::report(Node node) {
@@ -144,6 +152,7 @@ void InclusionGraph::reorder() {
     if (nodes_[node].dirty) dirty.push_back(uint64_t{nodes_[node].rank} << 32 | node.index);
   }
   dirty_ = decltype(dirty_)({}, std::move(dirty));
+  next_wave_.clear();
   edges_when_ordered_ = edge_count_;
   work_ = 0;
 }

@@ -76,6 +76,8 @@ class InclusionGraph {
   Table<WatchId, Watch> watches_;
   std::priority_queue<uint64_t, std::vector<uint64_t>, std::greater<>> dirty_;  // Rank, then node.
   std::array<std::vector<Node>, kNotQueued> unreported_;  // By the length of their sets.
+  std::vector<uint64_t> next_wave_;
+  uint64_t wave_front_ = 0;
   size_t edge_count_ = 0;
   size_t collapsed_count_ = 0;
   size_t work_ = 0;

@@ -75,22 +75,22 @@ class Ladder {
                       "; use the ssa solver");
         options_.limits = VersionLimits::none();
         iterate_ssa();
-        step("dense", std::make_unique<Dense>(workspace_, annotate(true)));
+        step("dense", std::make_unique<Dense>(workspace_, annotate(true, last_round_.get())));
         break;
     }
   }
 
   void iterate_ssa() {
     climb(options_.ssa_base);
-    std::shared_ptr<Annotations> last;
+    HashSet<uint64_t> seen;
     std::vector<Table<SiteId, Set>> rounds;
     while (rounds.size() < options_.ssa_rounds) {
-      std::shared_ptr<Annotations> next = annotate(true, last.get());
-      if (last && next->fingerprint() == last->fingerprint()) break;
+      std::shared_ptr<Annotations> next = annotate(true, last_round_.get());
+      if (!seen.insert(next->fingerprint()).second) break;
       rounds.push_back(site_targets(*best_));
-      last = std::move(next);
-      step(concat("ssa round ", rounds.size()), std::make_unique<SsaRound>(workspace_, last)).earlier_rounds =
-          rounds;
+      last_round_ = std::move(next);
+      step(concat("ssa round ", rounds.size()), std::make_unique<SsaRound>(workspace_, last_round_))
+          .earlier_rounds = rounds;
     }
   }
 
@@ -100,6 +100,7 @@ class Ladder {
   Stopwatch clock_;
   std::unique_ptr<Solution> best_;
   std::string best_name_;
+  std::shared_ptr<Annotations> last_round_;
 };
 
 }  // namespace

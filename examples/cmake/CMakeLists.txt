@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.13)
+project(shapes CXX)
+add_library(geometry STATIC geometry.cc)
+add_executable(shapes main.cc)
+target_link_libraries(shapes geometry)

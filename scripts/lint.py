@@ -1,0 +1,58 @@
+"""Runs clang-format, clang-tidy, flake8 and mypy, and checks that includes run one way."""
+import argparse
+import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from common import JOBS, ROOT, Failure, Word, run, run_script
+
+# A folder may include its own headers and those of the folders before it.
+LAYERS = ["support", "runtime", "sets", "ir", "models", "solvers", "clients", "report", "cli", "gcc"]
+
+
+def files(*patterns: str) -> list[Path]:
+    folders = ("plugin", "testsuite/unit", "testsuite/reference")
+    return sorted(path for folder in folders for pattern in patterns for path in (ROOT / folder).rglob(pattern))
+
+
+def include_faults() -> list[str]:
+    faults = []
+    for path in files("*.h", "*.cc"):
+        own = path.parent.name
+        for included in re.findall(r'#include "(\w+)/', path.read_text()) if own in LAYERS else []:
+            if LAYERS.index(included) > LAYERS.index(own) or (own, included) == ("gcc", "cli"):
+                faults.append(f"{path.relative_to(ROOT)} includes {included}/")
+    return faults
+
+
+def fault_of(command: list[Word]) -> str:
+    try:
+        run(command, ROOT)
+    except Failure as failure:
+        return str(failure)
+    return ""
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fix-format", action="store_true", help="only reformat the C++ files")
+    parser.add_argument("flags", nargs="*", help="the compiler's, after --")
+    arguments = parser.parse_args()
+    if arguments.fix_format:
+        run(["clang-format", "-i", *files("*.h", "*.cc")])
+        return 0
+    commands: list[list[Word]] = [
+        ["clang-format", "--dry-run", "-Werror", *files("*.h", "*.cc")],
+        [sys.executable, "-m", "flake8", "scripts", "testsuite"],
+        [sys.executable, "-m", "mypy", "--strict", "--cache-dir=build/mypy", "scripts"],
+        *(["clang-tidy", "--quiet", source, "--", *arguments.flags] for source in files("*.cc")),
+    ]
+    with ThreadPoolExecutor(JOBS) as pool:
+        faults = include_faults() + [fault for fault in pool.map(fault_of, commands) if fault]
+    print("\n".join(faults) or "lint: clean")
+    return 1 if faults else 0
+
+
+if __name__ == "__main__":
+    run_script(main)

@@ -1,0 +1,8 @@
+/* A probe with the wrong number of arguments. */
+void __aliasfi_alias ();
+int a;
+
+void wrong (void)
+{
+  __aliasfi_alias (&a);  /* { dg-error "'__aliasfi_alias' takes two pointers" } */
+}

@@ -1,0 +1,144 @@
+#include "reference/interpreter.h"
+
+#include <map>
+
+#include "support/algorithm.h"
+
+namespace aliasfi::test {
+namespace {
+
+struct Stop {};
+
+struct Pointer {
+  size_t instance = 0;  // 0 is null.
+  int64_t offset = 0;
+  auto operator<=>(const Pointer&) const = default;
+};
+
+class Interpreter {
+ public:
+  Interpreter(const Program& program, uint32_t seed, std::set<Sighting>& seen)
+      : program_(program), placement_(program), dice_(seed), seen_(seen) {}
+
+  Pointer call(FunctionId id, Pointer argument) {
+    const Function& function = program_.functions[id];
+    Frame frame;
+    if (!function.parameters.empty()) set(frame, function.parameters[0][0], argument);
+    for (BlockId block = function.entry();; block = dice_.pick(placement_.successors(block))) {
+      if (--steps_left_ < 0) throw Stop();
+      for (StatementId statement : program_.blocks[block].statements)
+        execute(frame, program_.statements[statement]);
+      if (block == function.exit()) break;
+      if (placement_.successors(block).empty()) throw Stop();
+    }
+    for (const auto& [object, instance] : frame.locals) instances_[instance].alive = false;
+    return function.results.empty() ? Pointer() : frame.registers[function.results[0]];
+  }
+
+ private:
+  struct Instance {
+    ObjectId object;
+    bool alive = true;
+    std::map<int64_t, Pointer> words = {};
+  };
+  struct Frame {
+    std::map<RegisterId, Pointer> registers;
+    std::map<ObjectId, size_t> locals;
+  };
+
+  Pointer value(Frame& frame, Operand operand) {
+    if (!operand.constant()) return frame.registers[operand.reg()];
+    const Address& address = program_.constants[operand.constant()];
+    const ObjectKind kind = program_.objects[address.object].kind;
+    size_t& instance = (kind == ObjectKind::Local ? frame.locals : globals_)[address.object];
+    if (instance == 0 || kind == ObjectKind::Heap) {
+      instance = instances_.size();
+      instances_.push_back({address.object});
+    }
+    return {instance, address.at.first};
+  }
+
+  void set(Frame& frame, RegisterId reg, Pointer pointer) {
+    frame.registers[reg] = pointer;
+    if (pointer.instance != 0 && instances_[pointer.instance].alive)
+      seen_.insert({reg, instances_[pointer.instance].object, pointer.offset});
+  }
+
+  bool is_valid(Pointer pointer) const {
+    const Instance& instance = instances_[pointer.instance];
+    return pointer.instance != 0 && instance.alive && pointer.offset >= 0 &&
+           pointer.offset < program_.objects[instance.object].size;
+  }
+
+  Pointer& word_at(Pointer pointer) {
+    if (!is_valid(pointer)) throw Stop();
+    return instances_[pointer.instance].words[pointer.offset];
+  }
+
+  FunctionId body_at(Pointer pointer) const {
+    return pointer.instance == 0 ? FunctionId() : program_.objects[instances_[pointer.instance].object].body;
+  }
+
+  // It reads and writes what it has been given, and calls back.
+  Pointer run_unknown_code(Pointer argument) {
+    known_.push_back(argument);
+    for (uint32_t n = dice_.below(4); n > 0; --n) {
+      const Pointer chosen = dice_.pick(known_);
+      if (body_at(chosen))
+        known_.push_back(call(body_at(chosen), dice_.pick(known_)));
+      else if (is_valid(chosen))
+        known_.push_back(std::exchange(word_at(chosen), dice_.pick(known_)));
+    }
+    return dice_.pick(known_);
+  }
+
+  void execute(Frame& frame, const Statement& statement) {
+    Pointer source = value(frame, statement.value);
+    switch (statement.op) {
+      case Op::Shift:
+        source.offset += program_.spans[statement.span].at.first +
+                         program_.spans[statement.span].at.stride * (static_cast<int>(dice_.below(3)) - 1);
+        return set(frame, statement.result, is_valid(source) ? source : Pointer());
+      case Op::Copy:
+        return set(frame, statement.result, source);
+      case Op::Load:
+        return set(frame, statement.result, word_at(value(frame, statement.pointer)));
+      case Op::Store:
+        word_at(value(frame, statement.pointer)) = source;
+        return;
+      case Op::Call: {
+        const Call& made = program_.calls[statement.call];
+        const Pointer passed = value(frame, made.arguments[0].parts[0]);
+        const bool unknown = made.callee == kExternalConstant;
+        const FunctionId callee = unknown ? FunctionId() : body_at(value(frame, made.callee));
+        if (!unknown && !callee) throw Stop();
+        const Pointer result = unknown ? run_unknown_code(passed) : call(callee, passed);
+        for (RegisterId reg : made.results) set(frame, reg, result);
+        return;
+      }
+      default:
+        return;
+    }
+  }
+
+  const Program& program_;
+  Placement placement_;
+  Dice dice_;
+  std::set<Sighting>& seen_;
+  std::vector<Instance> instances_ = {{}};
+  std::map<ObjectId, size_t> globals_;
+  std::vector<Pointer> known_;
+  int steps_left_ = 200;
+};
+
+}  // namespace
+
+void interpret(const Program& program, uint32_t seed, std::set<Sighting>& seen) {
+  try {
+    Interpreter(program, seed, seen).call(kStartup, {});
+  } catch (const Stop&) {
+    return;
+  }
+}
+
+}  // namespace aliasfi::test

@@ -1,0 +1,36 @@
+// Small random Programs, ready to be solved. A seed always gives the same one.
+#pragma once
+
+#include <random>
+
+#include "ir/builder.h"
+
+namespace aliasfi::test {
+
+struct Shape {
+  uint32_t functions = 4;
+  uint32_t blocks = 6;
+  uint32_t statements = 4;    // At most, in each block.
+  bool aggregates = true;     // A struct, an array, the heap and pointer arithmetic.
+  bool unknown_code = false;  // Calls to it, and escapes.
+  bool loops = true;
+};
+
+// The same numbers with every standard library, which the standard distributions do not promise.
+class Dice {
+ public:
+  explicit Dice(uint32_t seed) : engine_(seed) {}
+  uint32_t below(size_t limit) { return engine_() % limit; }
+  bool one_in(uint32_t times) { return below(times) == 0; }
+  template <class List>
+  auto pick(const List& choices) {
+    return choices[below(choices.size())];
+  }
+
+ private:
+  std::mt19937 engine_;
+};
+
+Program random_program(uint32_t seed, const Shape& shape = {});
+
+}  // namespace aliasfi::test

@@ -1,0 +1,155 @@
+// The stored formats: the samples of every released version still open, and damage gives an Error.
+#include "clients/verify.h"
+#include "reference/random_program.h"
+#include "report/text.h"
+#include "solvers/andersen.h"
+#include "support/files.h"
+#include "unit/helpers.h"
+
+namespace aliasfi::test {
+namespace {
+
+std::string sample(const char* name) { return read_file(concat("testsuite/formats/", name)); }
+
+struct Sample {
+  std::vector<UnitMap> units;
+  Analysis analysis{link(decode_section(sample("section-1.bin")), &units), {.world = {World::Access::None}}};
+};
+
+std::string damage(std::string bytes, Dice& dice) {
+  for (uint32_t n = 1 + dice.below(3); n > 0; --n) {
+    const size_t at = dice.below(bytes.size());
+    if (dice.one_in(10))
+      bytes.erase(at, 1);
+    else if (dice.one_in(10))
+      bytes.insert(at, "\xff\xff\xff\x7f");
+    else
+      bytes[at] = static_cast<char>(dice.one_in(2) ? dice.below(256) : bytes[at] + dice.below(5) - 2);
+  }
+  return bytes;
+}
+
+TEST(Section, Version1GivesItsStoredCallGraph) {
+  EXPECT_EQ(call_graph_text(CallGraph(Sample().analysis.solution())), sample("section-1.calls"));
+}
+
+TEST(Section, SurvivesARoundTripAndPadding) {
+  const Program program = decode_section(sample("section-1.bin")).front().program;
+  const std::string frame = encode_unit(program);
+  const std::vector<Unit> units = decode_section(frame + std::string(5, '\0') + frame);
+  ASSERT_EQ(units.size(), 2U);
+  EXPECT_EQ(encode_payload(units[1].program), encode_payload(program));
+}
+
+TEST(Section, EveryCutAndEveryFlippedByteIsAnError) {
+  const std::string frame = encode_unit(decode_section(sample("section-1.bin")).front().program);
+  for (size_t at = 1; at < frame.size(); ++at) {
+    EXPECT_EQ(error_of([&] { decode_section(frame.substr(0, at)); }),
+              "its .aliasfi section is cut short; rebuild the file");
+    std::string flipped = frame;
+    flipped[at] ^= 0x10;
+    EXPECT_THROW(decode_section(flipped), Error);
+  }
+}
+
+TEST(Section, ANewerVersionAsksForAnUpgrade) {
+  std::string frame = sample("section-1.bin");
+  frame[8] = 99;
+  EXPECT_NE(error_of([&] { decode_section(frame); }).find("newer format version 99"), std::string::npos);
+}
+
+// The checksum stops these in a real file. Whatever the reader accepts must also link, solve and print.
+TEST(Section, FuzzedPayloadsAreRefusedOrAnalysed) {
+  const std::string payload = encode_payload(decode_section(sample("section-1.bin")).front().program);
+  Dice dice(4);
+  uint32_t accepted = 0;
+  uint32_t refused = 0;
+  for (uint32_t i = 0; i < seeds(3000); ++i) {
+    try {
+      std::vector<Unit> units;
+      units.push_back({decode_payload(damage(payload, dice))});
+      Analysis analysis(link(std::move(units)),
+                        {.solving = {.solver = kSolvers[i % std::size(kSolvers)].solver}});
+      Report report(analysis, {{Part::Sites, Part::Globals, Part::CallGraph, Part::ModRef, Part::Values,
+                                Part::Constants}});
+      accepted += !dump_text(report).empty();
+    } catch (const Error&) {
+      ++refused;
+    }
+  }
+  EXPECT_GT(accepted, 100U);
+  EXPECT_GT(refused, 100U);
+}
+
+TEST(Trace, Version1HasNoMissForAnySolver) {
+  Sample program;
+  for (const SolverInfo& info : kSolvers) {
+    const Verdict verdict = verify(*solved(program.analysis.workspace, info.solver), {}, program.units,
+                                   decode_trace(sample("trace-1.bin")));
+    EXPECT_TRUE(verdict.misses.empty()) << info.name;
+    EXPECT_EQ(verdict.indirect_edges_seen, 2U);
+  }
+}
+
+TEST(Trace, DamageIsAnError) {
+  const std::string trace = sample("trace-1.bin");
+  Dice dice(5);
+  for (int i = 0; i < 500; ++i)
+    if (const std::string damaged = damage(trace, dice); damaged != trace) {
+      EXPECT_THROW(decode_trace(damaged), Error);
+    }
+}
+
+// Forgets all but the first target of each pointer, or takes each field for its neighbour.
+class BrokenSolver : public Andersen {
+ public:
+  BrokenSolver(Workspace& shared, bool moves) : Andersen(shared), moves_(moves) {}
+  bool broken = false;
+
+  Set points_to(Operand value) override {
+    std::vector<uint32_t> targets;
+    for (AddressId target : workspace.sets.elements<AddressId>(Andersen::points_to(value)))
+      if (!broken || moves_ || targets.empty())
+        targets.push_back(
+            (broken && moves_ ? workspace.memory.shift(target, Offsets::exactly(8), true) : target).index);
+    return workspace.sets.of(targets);
+  }
+
+ private:
+  bool moves_;
+};
+
+TEST(Verify, CatchesABrokenSolver) {
+  for (const auto& [moves, complaint] :
+       {std::pair(false, "called stop, which the call graph lacks"),
+        std::pair(false, "reached second, which the answer lacks"), std::pair(true, "reached byte 0 of")}) {
+    Sample program;
+    BrokenSolver solver(program.analysis.workspace, moves);
+    solver.solve();
+    solver.broken = true;
+    std::string all;
+    for (const Miss& miss : verify(solver, {}, program.units, decode_trace(sample("trace-1.bin"))).misses)
+      all += miss.what + '\n';
+    EXPECT_NE(all.find(complaint), std::string::npos) << all;
+  }
+}
+
+TEST(Verify, CatchesAWrongConstant) {
+  Sample program;
+  std::vector<std::string> notices;
+  std::vector<ConstantLoad> constants = find_constants(program.analysis.workspace, {}, notices);
+  const auto misses = [&] {
+    return verify(program.analysis.solution(), constants, program.units, decode_trace(sample("trace-1.bin")))
+        .misses.size();
+  };
+  EXPECT_EQ(misses(), 0U);
+  for (ConstantLoad& load : constants) load.values.back() = 12345;
+  EXPECT_GT(misses(), 0U);
+}
+
+TEST(Models, Version1StillLoads) {
+  EXPECT_TRUE(load_models({"testsuite/formats/models-1.txt"}).find("xTaskCreate")->from_user);
+}
+
+}  // namespace
+}  // namespace aliasfi::test

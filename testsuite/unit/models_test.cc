@@ -1,0 +1,66 @@
+#include "models/format.h"
+#include "models/parser.h"
+#include "unit/helpers.h"
+
+namespace aliasfi::test {
+namespace {
+
+std::string error_in(const std::string& body) {
+  return error_of([&] { parse_models("aliasfi-models 1\n" + body, "m"); });
+}
+
+TEST(ModelParser, NamesTheLineAndTheCause) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"\n# note\nf return = new", "m:4: expected a function's name or ':', found '='"},
+      {"f: return new", "m:2: expected '=', found 'new'"},
+      {"f: plain\nf: sync", "m:3: 'f' already has a model in this file"},
+      {"f: return = $0", "m:2: expected an argument's number from 1 to 64, found '0'"},
+      {"f:\n  sync;\n  $1", "m:4: a value is not an effect; write 'return = VALUE' or another assignment"},
+      {"f: copy($1)", "m:2: 'copy' takes 2 to 3 operands, not 1"},
+      {"f: return = sync", "m:2: 'sync' is not a value"},
+      {"f: escape($1", "m:2: expected ')', found the end of the line"},
+      {"f: return = bytes($1, new)", "m:2: a size in 'bytes' is an argument or a number"},
+      {"f: sync sync", "m:2: expected ';' or the end of the line, found 'sync'"},
+  };
+  for (const auto& [text, message] : cases) EXPECT_EQ(error_in(text), message);
+  EXPECT_TRUE(error_in("f: retrun = new").starts_with("m:2: unknown word 'retrun'; the words are return, "));
+  EXPECT_EQ(error_in("f: return = " + std::string(100000, '*') + "$1"),
+            "m:2: the value is nested too deeply");
+}
+
+TEST(ModelParser, NeedsAVersionThatItKnows) {
+  EXPECT_EQ(error_of([] { parse_models("f: plain", "m"); }),
+            "m:1: a model file starts with the line 'aliasfi-models 1'");
+  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 2", "m"); }),
+            "m:1: format version 2 is newer than this aliasfi reads (1); upgrade aliasfi");
+}
+
+TEST(ModelParser, TakesAFinalSemicolonAndContinuedLines) {
+  const std::vector<ModelEntry> entries =
+      parse_models("aliasfi-models 1\na b,\nc: sync;\n  plain;\n d: plain;\ne f,\ng: plain;", "m");
+  ASSERT_EQ(entries.size(), 3U);
+  EXPECT_EQ(entries[0].names, (std::vector<std::string>{"a", "b", "c"}));
+  EXPECT_EQ(entries[0].effects.size(), 2U);
+}
+
+TEST(ModelTable, FindsTheVariantsOfAName) {
+  const ModelTable& table = ModelTable::built_in();
+  EXPECT_EQ(table.find("__builtin_memcpy"), table.find("memcpy"));
+  EXPECT_EQ(table.find("__isoc99_sscanf"), table.find("sscanf"));
+  EXPECT_EQ(table.find("__atomic_load_8"), table.find("__atomic_load"));
+  EXPECT_NE(table.find("_ZnwmPv"), table.find("_Znwm"));
+  EXPECT_NE(table.find("pthread_mutex_lock"), nullptr);
+  EXPECT_EQ(table.find("dlopen"), nullptr);
+}
+
+TEST(Format, TellsStringsFromValues) {
+  std::vector<Argument> arguments(5);
+  mark_printed_arguments("100%% %-*s %#lx %n", arguments);
+  EXPECT_TRUE(arguments[1].has(Argument::kPrintedAsText));
+  EXPECT_TRUE(arguments[2].has(Argument::kPrintedAsValue));
+  EXPECT_TRUE(arguments[3].has(Argument::kWritable));
+  EXPECT_EQ(arguments[4].flags, 0U);
+}
+
+}  // namespace
+}  // namespace aliasfi::test

@@ -1,0 +1,76 @@
+#include "clients/why.h"
+
+#include "reference/random_program.h"
+#include "unit/helpers.h"
+
+namespace aliasfi::test {
+namespace {
+
+bool store_feeds_load(Solution& solution, const Statement& store, const Statement& load) {
+  Workspace& w = solution.workspace;
+  for (CellId written :
+       w.sets.elements<CellId>(w.memory.cells_at(solution.points_to(store.pointer), store.span)))
+    for (CellId read :
+         w.sets.elements<CellId>(w.memory.cells_at(solution.points_to(load.pointer), load.span)))
+      if (w.memory[written].object == w.memory[read].object &&
+          overlap(w.memory[written].span, w.memory[read].span))
+        return true;
+  return false;
+}
+
+void expect_connected(Solution& solution, const std::vector<Step>& chain, RegisterId asked, ObjectId target) {
+  const Program& program = solution.program;
+  ASSERT_FALSE(chain.empty());
+  EXPECT_EQ(program.constant_object(chain.front().from), target);
+  EXPECT_EQ(chain.back().to, Operand(asked));
+  for (size_t i = 1; i < chain.size(); ++i) {
+    const Statement& earlier = program.statements[chain[i - 1].statement];
+    const Statement& later = program.statements[chain[i].statement];
+    if (earlier.op == Op::Store)
+      EXPECT_TRUE(later.op == Op::Load && store_feeds_load(solution, earlier, later));
+    else
+      EXPECT_TRUE(chain[i].from && chain[i].from == chain[i - 1].to);
+  }
+}
+
+TEST(Why, EveryTargetHasAConnectedChain) {
+  size_t chains = 0;
+  for (uint32_t seed = 0; seed < seeds(200) && !HasFailure(); ++seed) {
+    SCOPED_TRACE(concat("seed ", seed));
+    const Program program = random_program(seed);
+    Workspace w(program);
+    for (Solver solver : {Solver::Andersen, Solver::Ssa}) {
+      const auto solution = solved(w, solver);
+      Explainer explainer(*solution);
+      for (StatementId id : program.statements.ids()) {
+        const RegisterId reg = program.statements[id].result;
+        if (!reg || !solution->reachable(w.placement.function(id))) continue;
+        for (ObjectId target : w.sets.elements<ObjectId>(w.memory.objects_in(solution->points_to(reg)))) {
+          expect_connected(*solution, explainer.explain({solution->points_to(reg), {reg}, {}}, target), reg,
+                           target);
+          ++chains;
+        }
+      }
+    }
+  }
+  EXPECT_GT(chains, 1000U);
+}
+
+TEST(Why, TakesTheShorterOfTwoChains) {
+  Program program = empty_program(8);
+  Builder build(program);
+  const ObjectId target = program.objects.add({.size = 8});
+  const std::array regs = {build.temporary(), build.temporary(), build.temporary()};
+  build.begin_function(kStartup);
+  build.begin_next_block();
+  build.copy(regs[0], build.address_of(target));
+  build.copy(regs[1], regs[0]);
+  build.copy(regs[2], regs[1]);
+  build.copy(regs[2], regs[0]);
+  Workspace w(program);
+  const auto solution = solved(w, Solver::Andersen);
+  EXPECT_EQ(Explainer(*solution).explain({solution->points_to(regs[2]), {regs[2]}, {}}, target).size(), 2U);
+}
+
+}  // namespace
+}  // namespace aliasfi::test
