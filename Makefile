@@ -68,10 +68,15 @@ build/runtime/%.o: %.cc | packages
 	@$(COMPILE) -O2 -fPIC -fno-exceptions -fno-rtti -fno-threadsafe-statics -fno-builtin-malloc
 
 # The compiler has its own copy of the C++ library, so the plugin hides another and exports two symbols.
+LINK_PLUGIN = $(CXX) -shared $(LDFLAGS) -static-libstdc++ -Wl,--version-script=plugin/gcc/exports.map \
+  $@.o $(call objects,plain,$(CORE)) -lzstd -o $@
+
+# A first link finds GCC's symbols and a second makes them weak. Another GCC may lack some, and it must
+# still load the plugin to be told which one it was built for.
 $(PLUGIN): $(call objects,$(TARGET),$(PASS)) $(call objects,plain,$(CORE)) plugin/gcc/exports.map
 	@echo "  LINK  $@"
-	@$(CXX) -shared $(LDFLAGS) -static-libstdc++ -Wl,--version-script=plugin/gcc/exports.map \
-	  $(filter %.o,$^) -lzstd -o $@
+	@$(CXX) -r $(call objects,$(TARGET),$(PASS)) -o $@.o && $(LINK_PLUGIN)
+	@nm -Du --format=just-symbols $@ | grep -v @ > $@.weak && objcopy --weaken-symbols=$@.weak $@.o && $(LINK_PLUGIN)
 
 # The root holds the plugin for the compiler that was named last.
 aliasfi.so: $(PLUGIN) FORCE

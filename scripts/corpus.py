@@ -3,7 +3,6 @@ import argparse
 import hashlib
 import re
 import shutil
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Sequence
@@ -11,6 +10,7 @@ from typing import Callable, Sequence
 from common import BUILD, JOBS, PLUGIN, RUNTIME, Failure, run, run_script
 
 CORPUS = BUILD / "corpus"
+BUILD_LOG = "aliasfi-build.log"
 GIT_OPTIONS = ["NO_CURL=1", "NO_EXPAT=1", "NO_GETTEXT=1", "NO_OPENSSL=1", "NO_TCLTK=1", "NO_PERL=1"]
 SQLITE_LIBRARIES = "-lpthread -ldl -lm"
 
@@ -94,7 +94,6 @@ def sources(program: Program) -> Path:
 class Built:
     folder: Path
     executable: Path
-    seconds: float
 
 
 def build(program: Program, variant: str, compile_flags: Sequence[str], traced: bool = False, reuse: bool = True) -> Built:
@@ -104,14 +103,13 @@ def build(program: Program, variant: str, compile_flags: Sequence[str], traced: 
     tools = [path for path in (PLUGIN, RUNTIME) if str(path) in repr(flags)]
     key = hashlib.sha256(repr(flags).encode() + b"".join(path.read_bytes() for path in tools)).hexdigest()
     stamp = folder / "aliasfi-build"
-    if not (reuse and stamp.exists() and stamp.read_text().startswith(key)):
+    if not (reuse and stamp.exists() and stamp.read_text() == key):
         shutil.rmtree(folder, ignore_errors=True)
         shutil.copytree(sources(program), folder, symlinks=True)
-        start = time.perf_counter()
-        for command in program.commands(flags):
-            run(command, folder)
-        stamp.write_text(f"{key} {time.perf_counter() - start}")
-    return Built(folder, folder / program.executable, float(stamp.read_text().split()[1]))
+        output = [run(["sh", "-c", '"$@" 2>&1', "sh", *command], folder) for command in program.commands(flags)]
+        (folder / BUILD_LOG).write_text("".join(output))
+        stamp.write_text(key)
+    return Built(folder, folder / program.executable)
 
 
 def chosen(names: Sequence[str]) -> list[Program]:

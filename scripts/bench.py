@@ -1,0 +1,177 @@
+"""Measures time, memory and precision on the corpus, beside GCC's own -fipa-pta, and the growth with size."""
+import argparse
+import json
+import re
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+import corpus
+import generated
+from common import COMMAND, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
+
+Programs = Sequence[corpus.Program]
+GROWTH = {"modules": 1000, "initialiser": 10000, "switch": 1000, "chain": 1000, "fields": 1000, "blocks": 2000}
+
+
+def best_of(runs: int, command: Sequence[Word], folder: Path) -> Cost:
+    return min((measure(command, folder) for _ in range(runs)), key=lambda cost: cost.seconds)
+
+
+def embedded(program: corpus.Program) -> corpus.Built:
+    return corpus.build(program, "embedded", ["-O2", "-w", *plugin_flags("embed")])
+
+
+def compile_commands(program: corpus.Program) -> list[list[str]]:
+    """Each unit's command without its output, as the program's own build gives it."""
+    folder = corpus.CORPUS / "commands"
+    folder.mkdir(exist_ok=True)
+    log = folder / f"{program.name}.log"
+    wrapper = folder / f"{program.name}.sh"
+    wrapper.write_text(f'#!/bin/sh\ncase $1 in *cc1*) echo "$PWD $*" >> {log};; esac\nexec "$@"\n')
+    wrapper.chmod(0o755)
+    corpus.build(program, "commands", ["-w", "-wrapper", str(wrapper)], reuse=log.exists())
+    commands = {}
+    for line in log.read_text().splitlines():
+        directory, *words = line.split()
+        if "-dumpbase" in words and not re.search("CMakeScratch|CompilerId|CMakeTmp", directory):
+            kept = [word for word in words[:words.index("-o")] if word not in ("-MD", "-MMD", "-MP")]
+            commands[line.partition("-dumpbase")[2].split()[0] + directory] = ["env", "-C", directory, *without_dependencies(kept)]
+    return list(commands.values())
+
+
+def without_dependencies(words: list[str]) -> list[str]:
+    dropped = {i + step for i, word in enumerate(words) if word in ("-MF", "-MQ", "-MT") for step in (0, 1)}
+    return [word for i, word in enumerate(words) if i not in dropped and not word.endswith(".d")]
+
+
+def each_unit(program: corpus.Program, flags: Sequence[str], runs: int = 1) -> Cost:
+    """The compiler proper on every unit in turn."""
+    commands = compile_commands(program)
+    with tempfile.TemporaryDirectory() as scratch:
+        script = "\n".join(shlex.join([*command, *flags, "-dumpdir", f"{scratch}/", "-o", f"{scratch}/unit.s"]) for command in commands)
+        (Path(scratch) / "all.sh").write_text(script)
+        return best_of(runs, ["sh", "-e", "all.sh"], Path(scratch))
+
+
+def ipa_pta_seconds(program: corpus.Program) -> float:
+    built = corpus.build(program, "lto", ["-O2", "-w", "-flto", "-flto-partition=one", "-fipa-pta", "-ftime-report"])
+    report = (built.folder / corpus.BUILD_LOG).read_text()
+    return max(map(float, re.findall(r"(?m)^ ipa points-to +:(?: +[\d.]+ \( *\d+%\)){2} +([\d.]+)", report)), default=0.0)
+
+
+def precision(executable: Path, *options: str) -> list[dict[str, Any]]:
+    solvers: list[dict[str, Any]] = json.loads(run([COMMAND, "compare", "-q", "--format=json", "--sites=0", *options, executable]))["solvers"]
+    return solvers
+
+
+def per(row: dict[str, Any], part: str, whole: str, scale: int = 1, digits: int = 1) -> str:
+    return f"{scale * row[part] / max(row[whole], 1):.{digits}f}"
+
+
+def solvers(programs: Programs, runs: int) -> None:
+    rows = []
+    references = []
+    for program in programs:
+        built = embedded(program)
+        parse = each_unit(program, ["-fsyntax-only"], runs).seconds
+        references.append([program.name, f"{parse:.2f}", f"{ipa_pta_seconds(program):.2f}"])
+        for row in precision(built.executable, "--solvers=" + ",".join(SOLVERS)):
+            cost = best_of(runs, [COMMAND, "callgraph", "-q", f"--solver={row['solver']}", built.executable], built.folder)
+            rows.append([program.name, row["solver"], f"{cost.seconds:.2f}", f"{cost.seconds / parse:.2f}", f"{cost.megabytes:.0f}",
+                         per(row, "dereference_targets", "dereferences"), per(row, "no_alias_pairs", "pairs", 100) + "%",
+                         per(row, "indirect_edges", "indirect_calls"), f"{row['indirect_edges']} at {row['indirect_calls']}"])
+    print_table(["program", "one parse (s)", "-fipa-pta phase (s)"], references)
+    print_table(["program", "solver", "seconds", "parses", "MB", "targets a dereference", "no-alias pairs", "targets a call",
+                 "indirect edges at sites"], rows)
+
+
+def plugin_seconds(program: corpus.Program, options: Sequence[str]) -> tuple[float, float]:
+    """The plugin's phases and the whole -O2 compile, from one -ftime-report, so that noise hits both alike."""
+    commands = compile_commands(program)
+    own = total = 0.0
+    with tempfile.TemporaryDirectory() as scratch:
+        for command in commands:
+            watch = ["-O2", *plugin_flags(*options), "-ftime-report", "-dumpdir", f"{scratch}/", "-o", f"{scratch}/unit.s"]
+            report = subprocess.run([*command, *watch], capture_output=True, text=True, check=True).stderr
+            own += sum(map(float, re.findall(r"(?m)^ aliasfi \w+ +:(?: +[\d.]+ \( *\d+%\)){2} +([\d.]+)", report)))
+            total += float(re.findall(r"(?m)^ TOTAL +: +[\d.]+ +[\d.]+ +([\d.]+)", report)[0])
+    return own, total
+
+
+def section_bytes(folder: Path, pattern: str) -> int:
+    listing = run(["size", "-A", *folder.rglob("*.o")])
+    return sum(int(size) for size in re.findall(rf"(?m)^{pattern} +(\d+)", listing))
+
+
+def overhead(programs: Programs, runs: int) -> None:
+    rows = []
+    for program in programs:
+        shares = [min(100 * own / (total - own) for own, total in (plugin_seconds(program, options) for _ in range(runs)))
+                  for options in ([], ["embed"])]
+        debug = corpus.build(program, "debug", ["-O0", "-g", "-w"])
+        rows.append([program.name, f"{shares[0]:.1f}%", f"{shares[1]:.1f}%", section_bytes(embedded(program).folder, r"\.aliasfi") // 1024,
+                     section_bytes(debug.folder, r"\.debug_\w+") // 1024])
+    print_table(["program", "default plugin", "embed", ".aliasfi (KB)", "-g at -O0 (KB)"], rows)
+
+
+def units(programs: Programs, runs: int) -> None:
+    """Every solver on every unit by itself, at -O0 and -O2. A failure ends the run."""
+    rows = []
+    for program in programs:
+        for level in ("-O0", "-O2"):
+            folder = corpus.build(program, f"units{level}", [level, "-w", *plugin_flags("embed")]).folder
+            objects = sorted(path for path in folder.rglob("*.o") if "CMakeScratch" not in str(path))
+            dump = folder / "dump.txt"
+            for solver in SOLVERS:
+                costs, sizes = [], []
+                for unit in objects:
+                    costs.append(best_of(runs, [COMMAND, "dump", "-q", "--open", f"--solver={solver}", unit, "-o", dump], folder))
+                    sizes.append(dump.stat().st_size)
+                rows.append([program.name, level, solver, len(objects), f"{max(cost.seconds for cost in costs):.2f}",
+                             f"{max(cost.megabytes for cost in costs):.0f}", f"{max(sizes) / 2**20:.1f}"])
+    print_table(["program", "level", "solver", "units", "slowest (s)", "largest (MB)", "largest dump (MB)"], rows)
+
+
+def gains(programs: Programs, _runs: int) -> None:
+    variants = {"andersen": ["--solvers=andersen"], "bcch, no kills": ["--solvers=bcch", "--bcch-no-kills"], "bcch": ["--solvers=bcch"],
+                "dom, no renaming": ["--solvers=dom", "--dom-no-renaming"], "dom": ["--solvers=dom"],
+                **{f"ssa round {n}": ["--solvers=ssa", f"--ssa-rounds={n}"] for n in (1, 2)}, "ssa": ["--solvers=ssa"]}
+    print_table(["program", *variants], [[program.name, *(precision(embedded(program).executable, *options)[0]["dereference_targets"]
+                                                          for options in variants.values())] for program in programs])
+
+
+def growth(_programs: Programs, runs: int) -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for shape, size in GROWTH.items():
+            seconds: dict[str, list[str]] = {solver: [] for solver in SOLVERS}
+            for factor in (1, 10):
+                run(["gcc", *plugin_flags("embed"), "-c", "-xc", "-", "-o", "unit.o"], Path(scratch), given=generated.program(shape, size * factor))
+                for solver in SOLVERS:
+                    cost = best_of(runs, [COMMAND, "callgraph", f"--solver={solver}", "unit.o"], Path(scratch))
+                    seconds[solver].append(f"{cost.seconds * 1000:.0f}")
+            rows.append([shape, size, *(", ".join(pair) for pair in seconds.values())])
+    print_table(["shape", "size", *(f"{solver} (ms at 1x, 10x)" for solver in SOLVERS)], rows)
+
+
+TABLES: dict[str, Callable[[Programs, int], None]] = {table.__name__: table for table in (solvers, growth, overhead, units, gains)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("programs", nargs="*", help="by default, all")
+    parser.add_argument("--tables", default="solvers,growth", help=f"of {', '.join(TABLES)} (default solvers,growth)")
+    parser.add_argument("--runs", type=int, default=3, help="the best of so many counts")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.tables.split(",")) - set(TABLES):
+        raise Failure(f"no table {min(unknown)}; there are {', '.join(TABLES)}")
+    for name in arguments.tables.split(","):
+        TABLES[name](corpus.chosen(arguments.programs), arguments.runs)
+    return 0
+
+
+if __name__ == "__main__":
+    run_script(main)
