@@ -70,34 +70,57 @@ void Explainer::index_call(StatementId id) {
   for_each_input(call, [&](Operand input) { escapes_.push_back({StepKind::Escapes, id, {}, input, {}}); });
 }
 
-bool Explainer::carries(Operand value, ObjectId target) {
+Set Explainer::addresses_of(ObjectId object) {
+  std::vector<uint32_t> all;
+  for (AddressId address : memory_.addresses_of(object)) all.push_back(address.index);
+  return sets_.of(std::move(all));
+}
+
+Set Explainer::carried(Operand value, ObjectId target, Set wanted) {
   const Set targets = solution_.points_to(value);
   // A long set may no longer list an escaped object that did flow into it.
-  return sets_.contains(memory_.objects_in(targets), target.index) ||
-         (sets_.contains(targets, kElided.index) && solution_.escaped(target));
+  if (sets_.contains(targets, kElided.index) && solution_.escaped(target)) return wanted;
+  return sets_.intersect(wanted, targets);
+}
+
+Set Explainer::before_shift(const Statement& shift, ObjectId target, Set after) {
+  const Set all = addresses_of(target);
+  if (after == all) return all;
+  Set before;
+  for (AddressId address : sets_.elements<AddressId>(carried(shift.value, target, all)))
+    if (sets_.intersects(memory_.shift(sets_.single(address.index), shift), after))
+      before = sets_.with(before, address.index);
+  return before;
 }
 
 Explainer::Search Explainer::begin(ObjectId target) {
   Search search{target};
-  std::ranges::copy_if(stores_, std::back_inserter(search.stores),
-                       [&](StatementId store) { return carries(program_.statements[store].value, target); });
+  const Set all = addresses_of(target);
+  for (StatementId store : stores_)
+    if (const Set stored = carried(program_.statements[store].value, target, all); !stored.empty())
+      search.stores.emplace_back(store, stored);
   return search;
 }
 
-void Explainer::follow(Search& search, Step step, size_t next) {
-  if (step.kind == StepKind::Allocated
-          ? step.subject != search.target
-          : step.kind != StepKind::Loaded && step.kind != StepKind::FromEscapedObject &&
-                !carries(step.from, search.target))
-    return;
+void Explainer::follow(Search& search, Step step, size_t next, Set wanted) {
+  if (step.kind == StepKind::Allocated) {
+    if (step.subject != search.target) return;
+  } else if (step.kind != StepKind::Loaded && step.kind != StepKind::FromEscapedObject) {
+    if (const Statement& statement = program_.statements[step.statement];
+        statement.op == Op::Shift && !step.subject)
+      wanted = before_shift(statement, search.target, wanted);
+    if (carried(step.from, search.target, wanted).empty()) return;
+  }
   if (!step.subject) step.subject = search.target;
   search.pending.push_back(search.trails.size());
-  search.trails.push_back({step, next});
+  search.trails.push_back({step, next, wanted});
 }
 
-void Explainer::follow_register(Search& search, RegisterId reg, size_t next) {
-  if (!carries(reg, search.target) || !search.seen.insert(reg).second) return;
-  for (const Step& step : definitions_[reg]) follow(search, step, next);
+void Explainer::follow_register(Search& search, RegisterId reg, size_t next, Set wanted) {
+  Set& seen = search.seen[reg];
+  if (sets_.includes(seen, carried(reg, search.target, wanted))) return;
+  seen = sets_.unite(seen, wanted);
+  for (const Step& step : definitions_[reg]) follow(search, step, next, wanted);
 }
 
 Set Explainer::cells_read(const Place& place) {
@@ -125,19 +148,20 @@ ObjectId Explainer::escaped_object_in(Set pointers) {
   return {};
 }
 
-void Explainer::follow_memory(Search& search, const Place& place, size_t next) {
+void Explainer::follow_memory(Search& search, const Place& place, size_t next, Set wanted) {
   // Until now the stores' cells may not exist, and then they would not be among the overlapping ones.
   const auto cells_of = [&](StatementId id) {
     return memory_.cells_at(solution_.points_to(program_.statements[id].pointer),
                             program_.statements[id].span);
   };
-  std::ranges::for_each(search.stores, cells_of);
+  for (const auto& store : search.stores) cells_of(store.first);
   const Set read = cells_read(place);
-  std::erase_if(search.stores, [&](StatementId store) {
-    if (!sets_.intersects(cells_of(store), read)) return false;
-    follow(search, {StepKind::Stored, store, {}, program_.statements[store].value, {}}, next);
-    return true;
-  });
+  for (auto& [store, left] : search.stores) {
+    if (!sets_.intersects(left, wanted) || !sets_.intersects(cells_of(store), read)) continue;
+    follow(search, {StepKind::Stored, store, {}, program_.statements[store].value, {}}, next, wanted);
+    left = sets_.subtract(left, wanted);
+  }
+  std::erase_if(search.stores, [](const auto& store) { return store.second.empty(); });
   if (search.target != kExternalObject) return;
   if (const ObjectId object = escaped_object_in(place.pointers))
     follow(search,
@@ -146,22 +170,22 @@ void Explainer::follow_memory(Search& search, const Place& place, size_t next) {
             object,
             {},
             {}},
-           next);
+           next, wanted);
 }
 
 std::vector<Step> Explainer::finish(Search& search) {
   for (; !search.pending.empty(); search.pending.pop_front()) {
     const size_t index = search.pending.front();
-    const Step step = search.trails[index].step;
+    const auto [step, next, wanted] = search.trails[index];
     if (step.kind == StepKind::Loaded) {
       const Statement& load = program_.statements[step.statement];
-      follow_memory(search, {solution_.points_to(load.pointer), program_.spans[load.span], {}}, index);
+      follow_memory(search, {solution_.points_to(load.pointer), program_.spans[load.span], {}}, index,
+                    wanted);
       // Whatever is loaded through `external` is `external`.
       if (search.target == kExternalObject)
-        follow(search, {StepKind::Copied, step.statement, {}, load.pointer, step.to},
-               search.trails[index].next);
+        follow(search, {StepKind::Copied, step.statement, {}, load.pointer, step.to}, next, wanted);
     } else if (step.from.reg()) {
-      follow_register(search, step.from.reg(), index);
+      follow_register(search, step.from.reg(), index, wanted);
     } else {
       const bool lent = step.kind == StepKind::FromEscapedObject || step.kind == StepKind::FromUnknownCaller;
       std::vector<Step> chain = lent ? explain_escape(step.subject) : std::vector<Step>();
@@ -177,29 +201,33 @@ std::vector<Step> Explainer::explain_escape(ObjectId object) {
   constexpr size_t kDeepest = 32;
   if (being_explained_.size() > kDeepest || !being_explained_.insert(object).second) return {};
   Search direct = begin(object);
-  const std::vector<StatementId> stores = direct.stores;
-  for (const Step& step : escapes_) follow(direct, step, kQuestion);
+  const auto stores = direct.stores;
+  const Set all = addresses_of(object);
+  for (const Step& step : escapes_) follow(direct, step, kQuestion, all);
   std::vector<Step> chain = finish(direct);
   // Otherwise it was stored in an object that has escaped.
   for (size_t i = 0; chain.empty() && i < stores.size(); ++i) {
-    const Statement& store = program_.statements[stores[i]];
+    const Statement& store = program_.statements[stores[i].first];
     for (ObjectId holder : sets_.elements<ObjectId>(memory_.objects_in(solution_.points_to(store.pointer))))
       if (chain.empty() && solution_.escaped(holder)) chain = explain_escape(holder);
     if (chain.empty()) continue;
     Search stored = begin(object);
-    follow(stored, {StepKind::Escapes, stores[i], {}, store.value, {}}, kQuestion);
+    follow(stored, {StepKind::Escapes, stores[i].first, {}, store.value, {}}, kQuestion, all);
     for (const Step& step : finish(stored)) chain.push_back(step);
   }
   return chain;
 }
 
-std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target) {
+std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target, Set addresses) {
   being_explained_.clear();
+  const Set wanted = addresses.empty() ? addresses_of(target) : addresses;
   Search search = begin(target);
   for (Operand reg : value.registers)
-    if (reg.reg()) follow_register(search, reg.reg(), kQuestion);
-  for (const Place& place : value.places) follow_memory(search, place, kQuestion);
+    if (reg.reg()) follow_register(search, reg.reg(), kQuestion, wanted);
+  for (const Place& place : value.places) follow_memory(search, place, kQuestion, wanted);
   std::vector<Step> chain = finish(search);
+  // The question itself may have moved the address, as &p->member does.
+  if (chain.empty() && !addresses.empty()) return explain(value, target);
   if (!chain.empty() || !solution_.has_external(value.targets)) return chain;
   if (target == kExternalObject) return chain;
   chain = explain_escape(target);

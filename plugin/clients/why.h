@@ -36,28 +36,32 @@ class Explainer {
 
   // From where `target` comes from to where `value` holds it. Empty if no chain of statements carries it.
   // A chain for an escaped object, or for `external`, starts with how the object escaped.
-  std::vector<Step> explain(const Evaluated& value, ObjectId target);
+  // `addresses` narrows the question to some parts of the target.
+  std::vector<Step> explain(const Evaluated& value, ObjectId target, Set addresses = {});
 
  private:
   struct Trail {
     Step step;
     size_t next;  // The trail towards the question.
+    Set wanted;   // The addresses that the step must be given.
   };
   struct Search {
     ObjectId target;
     std::vector<Trail> trails;
     std::deque<size_t> pending;
-    HashSet<RegisterId> seen;
-    std::vector<StatementId> stores;  // Those that carry the target and are not on a trail yet.
+    HashMap<RegisterId, Set> seen;
+    std::vector<std::pair<StatementId, Set>> stores;  // With what they carry that is not on a trail yet.
   };
 
   Search begin(ObjectId target);
   std::vector<Step> finish(Search& search);
   std::vector<Step> explain_escape(ObjectId object);
-  bool carries(Operand value, ObjectId target);
-  void follow(Search& search, Step step, size_t next);
-  void follow_register(Search& search, RegisterId reg, size_t next);
-  void follow_memory(Search& search, const Place& place, size_t next);
+  Set addresses_of(ObjectId object);
+  Set carried(Operand value, ObjectId target, Set wanted);
+  Set before_shift(const Statement& shift, ObjectId target, Set after);
+  void follow(Search& search, Step step, size_t next, Set wanted);
+  void follow_register(Search& search, RegisterId reg, size_t next, Set wanted);
+  void follow_memory(Search& search, const Place& place, size_t next, Set wanted);
   Set cells_read(const Place& place);
   ObjectId escaped_object_in(Set pointers);
   void index_call(StatementId id);

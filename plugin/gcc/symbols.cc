@@ -8,7 +8,8 @@ std::string symbol_name(tree decl) {
   const bool has_name = TREE_CODE(decl) != CONST_DECL &&
                         (DECL_ASSEMBLER_NAME_SET_P(decl) || TREE_PUBLIC(decl) || DECL_EXTERNAL(decl));
   const std::string name = identifier_text(has_name ? DECL_ASSEMBLER_NAME(decl) : DECL_NAME(decl));
-  if (name.size() > 3 && name.starts_with("*\"") && name.ends_with('"')) return name.substr(2, name.size() - 3);
+  if (name.size() > 3 && name.starts_with("*\"") && name.ends_with('"'))
+    return name.substr(2, name.size() - 3);
   return name.starts_with('*') ? name.substr(1) : name;
 }
 

@@ -30,6 +30,12 @@ class Queries {
   std::string answer(const Words& question);
 
  private:
+  struct Target {
+    std::string name;
+    ObjectId object;
+    Set addresses;  // Empty for the whole object.
+  };
+
   void points_to(const Words& operands);
   void alias(const Words& operands);
   void callers(const Words& operands);
@@ -41,8 +47,8 @@ class Queries {
   void accessors(const Words& operands, Op op);
   void write_calls_where(const std::function<bool(CallEntry&)>& keep, bool from_outside);
   const CallGraph& call_graph();
-  std::vector<ObjectId> targets_to_explain(const Words& operands, Set targets, FunctionId scope);
-  void write_chain(const std::string& subject, ObjectId target, const std::vector<Step>& chain);
+  std::vector<Target> targets_to_explain(const Words& operands, Set targets, FunctionId scope);
+  void write_chain(const std::string& subject, const Target& target, const std::vector<Step>& chain);
   std::string describe(const Step& step);
 
   Solution& solution_;

@@ -1,4 +1,6 @@
 // Puts the chains of `why` into words.
+#include <map>
+
 #include "clients/alias.h"
 #include "report/queries.h"
 #include "support/algorithm.h"
@@ -31,26 +33,37 @@ Evaluated callees_at(Solution& solution, const std::vector<SourcePoint>& points,
 
 }  // namespace
 
-std::vector<ObjectId> Queries::targets_to_explain(const Words& operands, Set targets, FunctionId scope) {
+std::vector<Queries::Target> Queries::targets_to_explain(const Words& operands, Set targets,
+                                                         FunctionId scope) {
   Workspace& workspace = solution_.workspace;
-  std::vector<ObjectId> objects = workspace.sets.elements<ObjectId>(workspace.memory.objects_in(targets));
-  const std::string listed = names_.braced(names_.of_objects(objects), scope);
-  if (operands.size() < 3) {
-    if (objects.size() > kMostUnaskedTargets)
-      throw Error("there are ", objects.size(), " targets; name one of ", listed);
-    std::ranges::sort(objects, {}, [&](ObjectId id) { return names_.object(id, scope); });
-    return objects;
+  const std::string wanted = operands.size() < 3 ? "" : operands[2];
+  // Two allocations on one line, or two locals of one function, may share a name.
+  std::map<std::pair<std::string, ObjectId>, Set> by_name;
+  for (AddressId address : workspace.sets.elements<AddressId>(targets)) {
+    const std::string name = names_.address(address, scope);
+    if (!wanted.empty() && wanted != name && wanted != names_.address(address)) continue;
+    Set& addresses = by_name[{name, workspace.memory[address].object}];
+    addresses = workspace.sets.with(addresses, address.index);
   }
-  const std::string& wanted = operands[2];
+  std::vector<Target> found;
+  found.reserve(by_name.size());
+  for (const auto& [key, addresses] : by_name) found.push_back({key.first, key.second, addresses});
+  const std::string listed = names_.braced(names_.of_addresses(targets), scope);
+  if (wanted.empty() && found.size() > kMostUnaskedTargets)
+    throw Error("there are ", found.size(), " targets; name one of ", listed);
+  if (wanted.empty() || !found.empty()) return found;
   for (ObjectId id : program_.objects.ids()) {
     const Object& object = program_.objects[id];
+    // `external` stands for every part of an escaped object.
+    const bool any_part = solution_.has_external(targets) && solution_.escaped(id);
     const auto is_named = [&](const std::string& name) {
-      return wanted == name || wanted.starts_with(name + '.') || wanted.starts_with(name + '[');
+      return wanted == name ||
+             (any_part && (wanted.starts_with(name + '.') || wanted.starts_with(name + '[')));
     };
     if (may_point_into(solution_, targets, id) &&
         (is_named(names_.object(id, scope)) || is_named(names_.object(id)) ||
          wanted == qualified_symbol(program_, object) || wanted == program_.text(object.name)))
-      return {id};
+      return {{names_.object(id, scope), id, {}}};
   }
   throw Error("'", wanted, "' is not a target there; the targets are ", listed);
 }
@@ -67,6 +80,8 @@ std::string Queries::describe(const Step& step) {
   switch (from_model ? StepKind::Allocated : step.kind) {
     case StepKind::Copied:
       if (statement.op == Op::Load) return "what is loaded through it is unknown too";
+      if (statement.op == Op::Shift && statement.has(Statement::kMember) && !takes_address)
+        return "the address of a member is taken";
       if (statement.op == Op::Call) return what + " comes back from this call";
       return concat(what, variable.empty() ? (takes_address ? " is taken" : " is carried along")
                                            : " is assigned to " + variable);
@@ -93,7 +108,7 @@ std::string Queries::describe(const Step& step) {
   }
 }
 
-void Queries::write_chain(const std::string& subject, ObjectId target, const std::vector<Step>& chain) {
+void Queries::write_chain(const std::string& subject, const Target& target, const std::vector<Step>& chain) {
   struct Line {
     Position position;
     std::string what;
@@ -110,10 +125,10 @@ void Queries::write_chain(const std::string& subject, ObjectId target, const std
                         (position.line == 0 || position.line == lines.back().position.line);
     if (!silent && position.line != 0) lines.push_back({position, std::move(what)});
   }
-  text_ += printable(concat(subject, " may point to ", names_.object(target),
+  text_ += printable(concat(subject, " may point to ", target.name,
                             lines.empty() ? ": this needs no chain of statements" : ":")) +
            '\n';
-  json_->key("target").text(names_.object(target));
+  json_->key("target").text(target.name);
   json_->key("steps").objects(lines, [&](const Line& line) {
     const std::string source = sources_.line(program_.text(line.position.file), line.position.line);
     json_->key("loc").text(location_text(program_, line.position));
@@ -130,11 +145,12 @@ void Queries::why(const Words& operands) {
   const Evaluated value = about_call ? callees_at(solution_, points, operands[0])
                                      : evaluate_pointer(solution_, points, operands[1]);
   const std::string subject = concat(about_call ? "the call" : operands[1], " at ", operands[0]);
-  const std::vector<ObjectId> targets = targets_to_explain(operands, value.targets, points.front().function);
+  const std::vector<Target> targets = targets_to_explain(operands, value.targets, points.front().function);
   if (!explainer_) explainer_.emplace(solution_);
   if (targets.empty()) text_ = printable(subject + " points to nothing") + '\n';
-  json_->key("chains").objects(
-      targets, [&](ObjectId target) { write_chain(subject, target, explainer_->explain(value, target)); });
+  json_->key("chains").objects(targets, [&](const Target& target) {
+    write_chain(subject, target, explainer_->explain(value, target.object, target.addresses));
+  });
 }
 
 }  // namespace aliasfi

@@ -33,7 +33,16 @@ void expect_connected(Solution& solution, const std::vector<Step>& chain, Regist
   }
 }
 
-TEST(Why, EveryTargetHasAConnectedChain) {
+// Replays the chain's arithmetic on the address that it starts with.
+Set delivered(Solution& solution, const std::vector<Step>& chain) {
+  Set address = solution.points_to(chain.front().from);
+  for (const Step& step : chain)
+    if (const Statement& statement = solution.program.statements[step.statement]; statement.op == Op::Shift)
+      address = solution.workspace.memory.shift(address, statement);
+  return address;
+}
+
+TEST(Why, EveryTargetHasAConnectedChainThatDeliversIt) {
   size_t chains = 0;
   for (uint32_t seed = 0; seed < seeds(200) && !HasFailure(); ++seed) {
     SCOPED_TRACE(concat("seed ", seed));
@@ -45,9 +54,12 @@ TEST(Why, EveryTargetHasAConnectedChain) {
       for (StatementId id : program.statements.ids()) {
         const RegisterId reg = program.statements[id].result;
         if (!reg || !solution->reachable(w.placement.function(id))) continue;
-        for (ObjectId target : w.sets.elements<ObjectId>(w.memory.objects_in(solution->points_to(reg)))) {
-          expect_connected(*solution, explainer.explain({solution->points_to(reg), {reg}, {}}, target), reg,
-                           target);
+        for (AddressId address : w.sets.elements<AddressId>(solution->points_to(reg))) {
+          const ObjectId target = w.memory[address].object;
+          const Set wanted = w.sets.single(address.index);
+          const auto chain = explainer.explain({solution->points_to(reg), {reg}, {}}, target, wanted);
+          ASSERT_NO_FATAL_FAILURE(expect_connected(*solution, chain, reg, target));
+          EXPECT_EQ(delivered(*solution, chain), wanted);
           ++chains;
         }
       }
