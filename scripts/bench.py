@@ -3,6 +3,7 @@ import argparse
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -26,32 +27,37 @@ def embedded(program: corpus.Program) -> corpus.Built:
 
 def compile_commands(program: corpus.Program) -> list[list[str]]:
     """Each unit's command without its output, as the program's own build gives it."""
-    folder = corpus.CORPUS / "commands"
-    folder.mkdir(exist_ok=True)
-    log = folder / f"{program.name}.log"
-    wrapper = folder / f"{program.name}.sh"
-    wrapper.write_text(f'#!/bin/sh\ncase $1 in *cc1*) echo "$PWD $*" >> {log};; esac\nexec "$@"\n')
-    wrapper.chmod(0o755)
-    corpus.build(program, "commands", ["-w", "-wrapper", str(wrapper)], reuse=log.exists())
-    commands = {}
-    for line in log.read_text().splitlines():
-        directory, *words = line.split()
+    logs = corpus.CORPUS / "commands" / f"{program.name}-logs"
+    wrapper = logs.with_suffix(".sh")
+    if not logs.exists():
+        draft = logs.with_suffix(".draft")
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(parents=True)
+        record = f"""printf '%s\\0' "$PWD" "$@" > $(mktemp -p {draft})"""
+        wrapper.write_text(f'#!/bin/sh\ncase $1 in *cc1*) {record};; esac\nexec "$@"\n')
+        wrapper.chmod(0o755)
+        corpus.build(program, "commands", ["-w", "-wrapper", str(wrapper)], reuse=False)
+        draft.rename(logs)
+    commands = []
+    for log in logs.iterdir():
+        directory, *words = log.read_text().split("\0")[:-1]
         if "-dumpbase" in words and not re.search("CMakeScratch|CompilerId|CMakeTmp", directory):
-            kept = [word for word in words[:words.index("-o")] if word not in ("-MD", "-MMD", "-MP")]
-            commands[line.partition("-dumpbase")[2].split()[0] + directory] = ["env", "-C", directory, *without_dependencies(kept)]
-    return list(commands.values())
+            commands.append(["env", "-C", directory, *without_dependencies(words[: words.index("-o")])])
+    return sorted(commands)
 
 
 def without_dependencies(words: list[str]) -> list[str]:
     dropped = {i + step for i, word in enumerate(words) if word in ("-MF", "-MQ", "-MT") for step in (0, 1)}
-    return [word for i, word in enumerate(words) if i not in dropped and not word.endswith(".d")]
+    return [word for i, word in enumerate(words) if i not in dropped and not re.fullmatch(r"-M(M?D|P)|.*\.d", word)]
 
 
 def each_unit(program: corpus.Program, flags: Sequence[str], runs: int = 1) -> Cost:
     """The compiler proper on every unit in turn."""
     commands = compile_commands(program)
     with tempfile.TemporaryDirectory() as scratch:
-        script = "\n".join(shlex.join([*command, *flags, "-dumpdir", f"{scratch}/", "-o", f"{scratch}/unit.s"]) for command in commands)
+        script = "\n".join(
+            shlex.join([*command, *flags, "-dumpdir", f"{scratch}/", "-o", f"{scratch}/unit.s"]) for command in commands
+        )
         (Path(scratch) / "all.sh").write_text(script)
         return best_of(runs, ["sh", "-e", "all.sh"], Path(scratch))
 
@@ -59,11 +65,15 @@ def each_unit(program: corpus.Program, flags: Sequence[str], runs: int = 1) -> C
 def ipa_pta_seconds(program: corpus.Program) -> float:
     built = corpus.build(program, "lto", ["-O2", "-w", "-flto", "-flto-partition=one", "-fipa-pta", "-ftime-report"])
     report = (built.folder / corpus.BUILD_LOG).read_text()
-    return max(map(float, re.findall(r"(?m)^ ipa points-to +:(?: +[\d.]+ \( *\d+%\)){2} +([\d.]+)", report)), default=0.0)
+    return max(
+        map(float, re.findall(r"(?m)^ ipa points-to +:(?: +[\d.]+ \( *\d+%\)){2} +([\d.]+)", report)), default=0.0
+    )
 
 
 def precision(executable: Path, *options: str) -> list[dict[str, Any]]:
-    solvers: list[dict[str, Any]] = json.loads(run([COMMAND, "compare", "-q", "--format=json", "--sites=0", *options, executable]))["solvers"]
+    solvers: list[dict[str, Any]] = json.loads(
+        run([COMMAND, "compare", "-q", "--format=json", "--sites=0", *options, executable])
+    )["solvers"]
     return solvers
 
 
@@ -79,13 +89,37 @@ def solvers(programs: Programs, runs: int) -> None:
         parse = each_unit(program, ["-fsyntax-only"], runs).seconds
         references.append([program.name, f"{parse:.2f}", f"{ipa_pta_seconds(program):.2f}"])
         for row in precision(built.executable, "--solvers=" + ",".join(SOLVERS)):
-            cost = best_of(runs, [COMMAND, "callgraph", "-q", f"--solver={row['solver']}", built.executable], built.folder)
-            rows.append([program.name, row["solver"], f"{cost.seconds:.2f}", f"{cost.seconds / parse:.2f}", f"{cost.megabytes:.0f}",
-                         per(row, "dereference_targets", "dereferences"), per(row, "no_alias_pairs", "pairs", 100) + "%",
-                         per(row, "indirect_edges", "indirect_calls"), f"{row['indirect_edges']} at {row['indirect_calls']}"])
+            cost = best_of(
+                runs, [COMMAND, "callgraph", "-q", f"--solver={row['solver']}", built.executable], built.folder
+            )
+            rows.append(
+                [
+                    program.name,
+                    row["solver"],
+                    f"{cost.seconds:.2f}",
+                    f"{cost.seconds / parse:.2f}",
+                    f"{cost.megabytes:.0f}",
+                    per(row, "dereference_targets", "dereferences"),
+                    per(row, "no_alias_pairs", "pairs", 100) + "%",
+                    per(row, "indirect_edges", "indirect_calls"),
+                    f"{row['indirect_edges']} at {row['indirect_calls']}",
+                ]
+            )
     print_table(["program", "one parse (s)", "-fipa-pta phase (s)"], references)
-    print_table(["program", "solver", "seconds", "parses", "MB", "targets a dereference", "no-alias pairs", "targets a call",
-                 "indirect edges at sites"], rows)
+    print_table(
+        [
+            "program",
+            "solver",
+            "seconds",
+            "parses",
+            "MB",
+            "targets a dereference",
+            "no-alias pairs",
+            "targets a call",
+            "indirect edges at sites",
+        ],
+        rows,
+    )
 
 
 def plugin_seconds(program: corpus.Program, options: Sequence[str]) -> tuple[float, float]:
@@ -94,7 +128,15 @@ def plugin_seconds(program: corpus.Program, options: Sequence[str]) -> tuple[flo
     own = total = 0.0
     with tempfile.TemporaryDirectory() as scratch:
         for command in commands:
-            watch = ["-O2", *plugin_flags(*options), "-ftime-report", "-dumpdir", f"{scratch}/", "-o", f"{scratch}/unit.s"]
+            watch = [
+                "-O2",
+                *plugin_flags(*options),
+                "-ftime-report",
+                "-dumpdir",
+                f"{scratch}/",
+                "-o",
+                f"{scratch}/unit.s",
+            ]
             report = subprocess.run([*command, *watch], capture_output=True, text=True, check=True).stderr
             own += sum(map(float, re.findall(r"(?m)^ aliasfi \w+ +:(?: +[\d.]+ \( *\d+%\)){2} +([\d.]+)", report)))
             total += float(re.findall(r"(?m)^ TOTAL +: +[\d.]+ +[\d.]+ +([\d.]+)", report)[0])
@@ -109,11 +151,20 @@ def section_bytes(folder: Path, pattern: str) -> int:
 def overhead(programs: Programs, runs: int) -> None:
     rows = []
     for program in programs:
-        shares = [min(100 * own / (total - own) for own, total in (plugin_seconds(program, options) for _ in range(runs)))
-                  for options in ([], ["embed"])]
+        shares = [
+            min(100 * own / (total - own) for own, total in (plugin_seconds(program, options) for _ in range(runs)))
+            for options in ((), ("embed",))
+        ]
         debug = corpus.build(program, "debug", ["-O0", "-g", "-w"])
-        rows.append([program.name, f"{shares[0]:.1f}%", f"{shares[1]:.1f}%", section_bytes(embedded(program).folder, r"\.aliasfi") // 1024,
-                     section_bytes(debug.folder, r"\.debug_\w+") // 1024])
+        rows.append(
+            [
+                program.name,
+                f"{shares[0]:.1f}%",
+                f"{shares[1]:.1f}%",
+                section_bytes(embedded(program).folder, r"\.aliasfi") // 1024,
+                section_bytes(debug.folder, r"\.debug_\w+") // 1024,
+            ]
+        )
     print_table(["program", "default plugin", "embed", ".aliasfi (KB)", "-g at -O0 (KB)"], rows)
 
 
@@ -128,19 +179,47 @@ def units(programs: Programs, runs: int) -> None:
             for solver in SOLVERS:
                 costs, sizes = [], []
                 for unit in objects:
-                    costs.append(best_of(runs, [COMMAND, "dump", "-q", "--open", f"--solver={solver}", unit, "-o", dump], folder))
+                    costs.append(
+                        best_of(runs, [COMMAND, "dump", "-q", "--open", f"--solver={solver}", unit, "-o", dump], folder)
+                    )
                     sizes.append(dump.stat().st_size)
-                rows.append([program.name, level, solver, len(objects), f"{max(cost.seconds for cost in costs):.2f}",
-                             f"{max(cost.megabytes for cost in costs):.0f}", f"{max(sizes) / 2**20:.1f}"])
+                rows.append(
+                    [
+                        program.name,
+                        level,
+                        solver,
+                        len(objects),
+                        f"{max(cost.seconds for cost in costs):.2f}",
+                        f"{max(cost.megabytes for cost in costs):.0f}",
+                        f"{max(sizes) / 2**20:.1f}",
+                    ]
+                )
     print_table(["program", "level", "solver", "units", "slowest (s)", "largest (MB)", "largest dump (MB)"], rows)
 
 
 def gains(programs: Programs, _runs: int) -> None:
-    variants = {"andersen": ["--solvers=andersen"], "bcch, no kills": ["--solvers=bcch", "--bcch-no-kills"], "bcch": ["--solvers=bcch"],
-                "dom, no renaming": ["--solvers=dom", "--dom-no-renaming"], "dom": ["--solvers=dom"],
-                **{f"ssa round {n}": ["--solvers=ssa", f"--ssa-rounds={n}"] for n in (1, 2)}, "ssa": ["--solvers=ssa"]}
-    print_table(["program", *variants], [[program.name, *(precision(embedded(program).executable, *options)[0]["dereference_targets"]
-                                                          for options in variants.values())] for program in programs])
+    variants = {
+        "andersen": ["--solvers=andersen"],
+        "bcch, no kills": ["--solvers=bcch", "--bcch-no-kills"],
+        "bcch": ["--solvers=bcch"],
+        "dom, no renaming": ["--solvers=dom", "--dom-no-renaming"],
+        "dom": ["--solvers=dom"],
+        **{f"ssa round {n}": ["--solvers=ssa", f"--ssa-rounds={n}"] for n in (1, 2)},
+        "ssa": ["--solvers=ssa"],
+    }
+    print_table(
+        ["program", *variants],
+        [
+            [
+                program.name,
+                *(
+                    precision(embedded(program).executable, *options)[0]["dereference_targets"]
+                    for options in variants.values()
+                ),
+            ]
+            for program in programs
+        ],
+    )
 
 
 def growth(_programs: Programs, runs: int) -> None:
@@ -149,7 +228,11 @@ def growth(_programs: Programs, runs: int) -> None:
         for shape, size in GROWTH.items():
             seconds: dict[str, list[str]] = {solver: [] for solver in SOLVERS}
             for factor in (1, 10):
-                run(["gcc", *plugin_flags("embed"), "-c", "-xc", "-", "-o", "unit.o"], Path(scratch), given=generated.program(shape, size * factor))
+                run(
+                    ["gcc", *plugin_flags("embed"), "-c", "-xc", "-", "-o", "unit.o"],
+                    Path(scratch),
+                    given=generated.program(shape, size * factor),
+                )
                 for solver in SOLVERS:
                     cost = best_of(runs, [COMMAND, "callgraph", f"--solver={solver}", "unit.o"], Path(scratch))
                     seconds[solver].append(f"{cost.seconds * 1000:.0f}")
@@ -157,7 +240,9 @@ def growth(_programs: Programs, runs: int) -> None:
     print_table(["shape", "size", *(f"{solver} (ms at 1x, 10x)" for solver in SOLVERS)], rows)
 
 
-TABLES: dict[str, Callable[[Programs, int], None]] = {table.__name__: table for table in (solvers, growth, overhead, units, gains)}
+TABLES: dict[str, Callable[[Programs, int], None]] = {
+    table.__name__: table for table in (solvers, growth, overhead, units, gains)
+}
 
 
 def main() -> int:

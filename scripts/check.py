@@ -17,8 +17,14 @@ Result = tuple[int, list[str]]  # How many passed, and a line for each that did 
 def unit_tests(flavour: str) -> Result:
     report = BUILD / flavour / "unit-tests.json"
     report.unlink(missing_ok=True)
-    done = subprocess.run([BUILD / flavour / "unit-tests", "--gtest_brief=1", f"--gtest_output=json:{report}"], cwd=ROOT,
-                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace")
+    done = subprocess.run(
+        [BUILD / flavour / "unit-tests", "--gtest_brief=1", f"--gtest_output=json:{report}"],
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    )
     totals = json.loads(report.read_text()) if report.exists() else {"tests": 0, "failures": 0}
     failed = done.returncode != 0 or totals["tests"] == 0
     return totals["tests"] - totals["failures"], [f"FAIL: unit tests\n{done.stdout[-5000:]}"] if failed else []
@@ -29,8 +35,12 @@ def dejagnu(script: Path, command_folder: Path) -> Result:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     environment = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MAKELEVEL")}
-    done = subprocess.run(["runtest", "--tool", "aliasfi", "--srcdir", ROOT / "testsuite", f"COMMAND_DIR={command_folder}",
-                           script.name], cwd=folder, env={**environment, "DEJAGNU": os.devnull}, capture_output=True)
+    done = subprocess.run(
+        ["runtest", "--tool", "aliasfi", "--srcdir", ROOT / "testsuite", f"COMMAND_DIR={command_folder}", script.name],
+        cwd=folder,
+        env={**environment, "DEJAGNU": os.devnull},
+        capture_output=True,
+    )
     summary = (folder / "aliasfi.sum").read_text(errors="replace")
     passed = len(re.findall(r"(?m)^PASS: ", summary))
     faults = re.findall(r"(?m)^(?:FAIL|XPASS|UNRESOLVED|UNTESTED|ERROR): .*", summary)
@@ -50,13 +60,16 @@ def main() -> int:
     def job(script: Path) -> Callable[[], Result]:
         return lambda: dejagnu(script, BUILD / flavour if arguments.sanitized else ROOT)
 
-    jobs = [job(script) for script in sorted((ROOT / "testsuite").glob("aliasfi.*/*.exp"), reverse=True)
-            if not names or script.stem in names]
+    jobs = [
+        job(script)
+        for script in sorted((ROOT / "testsuite").glob("aliasfi.*/*.exp"), reverse=True)
+        if not names or script.stem in names
+    ]
     if not arguments.scripts:
         jobs.insert(0, lambda: unit_tests(flavour))
     passed = failed = 0
     with ThreadPoolExecutor(JOBS) as pool:
-        for count, faults in pool.map(lambda run: run(), jobs):
+        for count, faults in (future.result() for future in [pool.submit(each) for each in jobs]):
             passed += count
             failed += len(faults)
             for fault in faults:

@@ -28,15 +28,26 @@ def plugin_flags(*options: str) -> list[str]:
     return [f"-fplugin={PLUGIN}", *(f"-fplugin-arg-aliasfi-{option}" for option in options)]
 
 
-def run(command: Sequence[Word], folder: Optional[Path] = None, environment: Optional[Mapping[str, str]] = None,
-        given: str = "") -> str:
+def run(
+    command: Sequence[Word],
+    folder: Optional[Path] = None,
+    environment: Optional[Mapping[str, str]] = None,
+    given: str = "",
+) -> str:
     """Returns what the command printed. A failure shows the end of its output."""
     words = [str(word) for word in command]
     # A parent make's job server is not ours to use.
     inherited = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MAKELEVEL")}
     try:
-        done = subprocess.run(words, cwd=folder, env={**inherited, **(environment or {})}, input=given,
-                              capture_output=True, text=True, errors="replace")
+        done = subprocess.run(
+            words,
+            cwd=folder,
+            env={**inherited, **(environment or {})},
+            input=given,
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
     except FileNotFoundError as error:
         raise Failure(f"cannot run {words[0]}: {error.strerror}") from error
     if done.returncode != 0:

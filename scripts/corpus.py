@@ -35,23 +35,48 @@ def make(*arguments: str) -> list[str]:
 
 def sqlite_commands(flags: Flags) -> list[list[str]]:
     # Its own rule for the shell compiles both files in one command. Make's built-in rule lets them run in parallel.
-    return [make("-f", "/dev/null", f"CFLAGS={flags.compile}", "sqlite3.o", "shell.o"),
-            ["sh", "-c", f"gcc {flags.compile} sqlite3.o shell.o {flags.link} {SQLITE_LIBRARIES} -o sqlite3"]]
+    return [
+        make("-f", "/dev/null", f"CFLAGS={flags.compile}", "sqlite3.o", "shell.o"),
+        ["sh", "-c", f"gcc {flags.compile} sqlite3.o shell.o {flags.link} {SQLITE_LIBRARIES} -o sqlite3"],
+    ]
 
 
-PROGRAMS = {program.name: program for program in [
-    Program("bzip2", "bzip2", "bzip2",
-            lambda f: [make(f"CFLAGS={f.compile} -D_FILE_OFFSET_BITS=64", f"LDFLAGS={f.link}", "bzip2")]),
-    Program("lua", "lua5.4", "src/lua",
-            lambda f: [make("-C", "src", f"CFLAGS={f.compile} -DLUA_USE_LINUX", f"LIBS={f.link} -ldl -lm", "lua")]),
-    Program("sqlite", "sqlite3", "sqlite3", sqlite_commands),
-    Program("ninja", "ninja-build", "out/ninja",
-            lambda f: [["cmake", "-S.", "-Bout", "-DBUILD_TESTING=OFF", "-DCMAKE_BUILD_TYPE=None",
-                        f"-DCMAKE_CXX_FLAGS={f.compile} -DNDEBUG", f"-DCMAKE_EXE_LINKER_FLAGS={f.link}"],
-                       make("-C", "out", "ninja")]),
-    Program("git", "git", "git",
-            lambda f: [make(*GIT_OPTIONS, f"CFLAGS={f.compile}", f"LDFLAGS={f.link}", "git")]),
-]}
+PROGRAMS = {
+    program.name: program
+    for program in [
+        Program(
+            "bzip2",
+            "bzip2",
+            "bzip2",
+            lambda f: [make(f"CFLAGS={f.compile} -D_FILE_OFFSET_BITS=64", f"LDFLAGS={f.link}", "bzip2")],
+        ),
+        Program(
+            "lua",
+            "lua5.4",
+            "src/lua",
+            lambda f: [make("-C", "src", f"CFLAGS={f.compile} -DLUA_USE_LINUX", f"LIBS={f.link} -ldl -lm", "lua")],
+        ),
+        Program("sqlite", "sqlite3", "sqlite3", sqlite_commands),
+        Program(
+            "ninja",
+            "ninja-build",
+            "out/ninja",
+            lambda f: [
+                [
+                    "cmake",
+                    "-S.",
+                    "-Bout",
+                    "-DBUILD_TESTING=OFF",
+                    "-DCMAKE_BUILD_TYPE=None",
+                    f"-DCMAKE_CXX_FLAGS={f.compile} -DNDEBUG",
+                    f"-DCMAKE_EXE_LINKER_FLAGS={f.link}",
+                ],
+                make("-C", "out", "ninja"),
+            ],
+        ),
+        Program("git", "git", "git", lambda f: [make(*GIT_OPTIONS, f"CFLAGS={f.compile}", f"LDFLAGS={f.link}", "git")]),
+    ]
+}
 
 
 def download(package: str) -> Path:
@@ -63,14 +88,22 @@ def download(package: str) -> Path:
         for folder in (apt / "sources", apt / "lists" / "partial", apt / "cache", downloads):
             folder.mkdir(parents=True, exist_ok=True)
         system = Path("/etc/apt")
-        for sources in [*system.glob("sources.list"), *system.glob("sources.list.d/*.list"),
-                        *system.glob("sources.list.d/*.sources")]:
+        for sources in [
+            *system.glob("sources.list"),
+            *system.glob("sources.list.d/*.list"),
+            *system.glob("sources.list.d/*.sources"),
+        ]:
             text = sources.read_text()
             if "debian" in text:
                 name = sources.name if sources.parent != system else "main.list"
                 (apt / "sources" / name).write_text(re.sub(r"(?m)^(Types: *)?deb\b(?!-).*?(?= |$)", r"\1deb-src", text))
-        options = ["-qq", f"-oDir::Etc::SourceParts={apt}/sources", "-oDir::Etc::SourceList=/dev/null",
-                   f"-oDir::State::Lists={apt}/lists", f"-oDir::Cache={apt}/cache"]
+        options = [
+            "-qq",
+            f"-oDir::Etc::SourceParts={apt}/sources",
+            "-oDir::Etc::SourceList=/dev/null",
+            f"-oDir::State::Lists={apt}/lists",
+            f"-oDir::Cache={apt}/cache",
+        ]
         run(["apt-get", *options, "update"])
         run(["apt-get", *options, "source", "--download-only", package], downloads)
     return max(downloads.glob(pattern))
@@ -96,7 +129,9 @@ class Built:
     executable: Path
 
 
-def build(program: Program, variant: str, compile_flags: Sequence[str], traced: bool = False, reuse: bool = True) -> Built:
+def build(
+    program: Program, variant: str, compile_flags: Sequence[str], traced: bool = False, reuse: bool = True
+) -> Built:
     """Builds a copy of the sources. An earlier build serves if the flags and the plugin are the same."""
     folder = CORPUS / variant / program.name
     flags = Flags(" ".join(compile_flags), f"-Wl,--whole-archive {RUNTIME} -Wl,--no-whole-archive" if traced else "")

@@ -33,9 +33,15 @@ def main() -> int:
     stage = arguments.stage.resolve()
     architecture = run(["dpkg", "--print-architecture"]).strip()
     fields = {
-        "Package": "aliasfi", "Version": arguments.version, "Architecture": architecture, "Section": "devel",
-        "Priority": "optional", "Maintainer": "The aliasfi maintainers", "Suggests": "graphviz",
-        "Depends": f"{compiler_dependency(arguments.gcc)}, {library_dependencies(stage)}", "Description": DESCRIPTION,
+        "Package": "aliasfi",
+        "Version": arguments.version,
+        "Architecture": architecture,
+        "Section": "devel",
+        "Priority": "optional",
+        "Maintainer": "The aliasfi maintainers",
+        "Suggests": "graphviz",
+        "Depends": f"{compiler_dependency(arguments.gcc)}, {library_dependencies(stage)}",
+        "Description": DESCRIPTION,
     }
     (stage / "DEBIAN").mkdir()
     (stage / "DEBIAN" / "control").write_text("".join(f"{name}: {value}\n" for name, value in fields.items()))

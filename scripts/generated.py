@@ -52,7 +52,8 @@ def modules(size: int) -> Iterator[str]:
 
 
 SHAPES: dict[str, Callable[[int], Iterator[str]]] = {
-    shape.__name__: shape for shape in (initialiser, switch, chain, fields, blocks, modules)}
+    shape.__name__: shape for shape in (initialiser, switch, chain, fields, blocks, modules)
+}
 
 
 def program(shape: str, size: int) -> str:

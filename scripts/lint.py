@@ -3,6 +3,7 @@ import argparse
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from itertools import groupby
 from pathlib import Path
 
 from common import JOBS, ROOT, Failure, Word, run, run_script
@@ -26,6 +27,12 @@ def include_faults() -> list[str]:
     return faults
 
 
+def tidy_command(sources: list[Path], flags: list[str]) -> list[Word]:
+    """A folder goes in as one unit, because nearly all of clang-tidy's time is spent in the system's headers."""
+    others = [word for source in sources[1:] for word in ("-include", str(source))]
+    return ["clang-tidy", "--quiet", sources[0], "--", *flags, *others]
+
+
 def fault_of(command: list[Word]) -> str:
     try:
         run(command, ROOT)
@@ -46,7 +53,7 @@ def main() -> int:
         ["clang-format", "--dry-run", "-Werror", *files("*.h", "*.cc")],
         [sys.executable, "-m", "flake8", "scripts", "testsuite"],
         [sys.executable, "-m", "mypy", "--strict", "--cache-dir=build/mypy", "scripts"],
-        *(["clang-tidy", "--quiet", source, "--", *arguments.flags] for source in files("*.cc")),
+        *(tidy_command(list(sources), arguments.flags) for _, sources in groupby(files("*.cc"), lambda f: f.parent)),
     ]
     with ThreadPoolExecutor(JOBS) as pool:
         faults = include_faults() + [fault for fault in pool.map(fault_of, commands) if fault]

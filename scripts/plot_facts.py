@@ -15,7 +15,9 @@ def main() -> int:
         from matplotlib.figure import Figure  # type: ignore
     except ImportError as error:
         raise Failure("this needs matplotlib (Debian's python3-matplotlib)") from error
-    facts = json.loads(run([COMMAND, "compare", "-q", "--dom-no-renaming", "--blocks", arguments.function, arguments.program]))
+    facts = json.loads(
+        run([COMMAND, "compare", "-q", "--dom-no-renaming", "--blocks", arguments.function, arguments.program])
+    )
     blocks = facts["blocks"][1:-1]  # The entry and the exit have no code.
     figure = Figure(figsize=(8, 4), layout="tight")
     axes = figure.subplots()

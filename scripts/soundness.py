@@ -47,16 +47,24 @@ class Tally:
 def attempt(command: Sequence[Word], folder: Path, seconds: float) -> Optional[str]:
     """None if the command succeeds; otherwise what went wrong."""
     try:
-        done = subprocess.run([str(word) for word in command], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True,
-                              text=True, errors="replace", timeout=seconds)
+        done = subprocess.run(
+            [str(word) for word in command],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=seconds,
+        )
     except subprocess.TimeoutExpired:
         return f"took more than {seconds} s"
     return None if done.returncode == 0 else f"exit status {done.returncode}: {done.stderr[:1000]}"
 
 
 def verify(executable: Path, trace: Path) -> Outcome:
-    done = subprocess.run([COMMAND, "verify", "-q", "--all-solvers", "--format=json", executable, trace],
-                          capture_output=True, text=True)
+    done = subprocess.run(
+        [COMMAND, "verify", "-q", "--all-solvers", "--format=json", executable, trace], capture_output=True, text=True
+    )
     if not done.stdout:
         return Outcome(failure=f"verify ended with status {done.returncode}: {done.stderr}")
     solvers = json.loads(done.stdout)["solvers"]
@@ -111,15 +119,22 @@ def gcc_tests(folder: str, pattern: str, wanted: str = "") -> list[Path]:
         draft = GCC_TESTS.with_suffix(".draft")
         draft.mkdir(parents=True, exist_ok=True)
         archive = max(Path("/usr/src/gcc-12").glob("gcc-12*.tar.xz"))
-        parts = [f"*/gcc/testsuite/{part}" for part in ("gcc.c-torture", "gcc.dg", "g++.dg", "gfortran.dg", "c-c++-common")]
+        parts = [
+            f"*/gcc/testsuite/{part}" for part in ("gcc.c-torture", "gcc.dg", "g++.dg", "gfortran.dg", "c-c++-common")
+        ]
         run(["tar", "xf", archive, "--strip-components=3", "--wildcards", *parts], draft)
         draft.rename(GCC_TESTS)
-    return [path for path in sorted((GCC_TESTS / folder).glob(pattern)) if re.search(wanted, path.read_text(errors="replace"))]
+    return [
+        path
+        for path in sorted((GCC_TESTS / folder).glob(pattern))
+        if re.search(wanted, path.read_text(errors="replace"))
+    ]
 
 
 def file_cases(sources: list[Path], check: Callable[[Path, str, Path], Outcome], levels: Sequence[str]) -> list[Case]:
     def case(source: Path, level: str) -> Case:
         return Case(f"{source.relative_to(GCC_TESTS)} {level}", lambda folder: check(source, level, folder))
+
     return [case(source, level) for source in sources for level in levels]
 
 
@@ -127,6 +142,7 @@ def csmith_case(seed: int) -> Case:
     def check(folder: Path) -> Outcome:
         run(["csmith", "--seed", str(seed), "--output", "random.c"], folder)
         return check_run(folder / "random.c", "-O0", folder, native_seconds=0.5)
+
     return Case(f"csmith --seed {seed}", check)
 
 
@@ -134,14 +150,20 @@ def corpus_case(program: corpus.Program, level: str) -> Case:
     def check(folder: Path) -> Outcome:
         built = corpus.build(program, f"traced{level}", [level, "-w", *plugin_flags("trace")], traced=True)
         trace = folder / "aliasfi.trace"
-        run([ROOT / "testsuite/workloads/workload.sh", program.name, built.executable], folder, {"ALIASFI_TRACE": str(trace)})
+        run(
+            [ROOT / "testsuite/workloads/workload.sh", program.name, built.executable],
+            folder,
+            {"ALIASFI_TRACE": str(trace)},
+        )
         return verify(built.executable, trace)
+
     return Case(f"{program.name} {level}", check)
 
 
 def suites(levels: Sequence[str]) -> dict[str, Callable[[], list[Case]]]:
     def corpus_suite(program: corpus.Program) -> Callable[[], list[Case]]:
         return lambda: [corpus_case(program, level) for level in levels]
+
     fortran = r"(?is)dg-do\s+run.*(pointer|procedure|external)"
     return {
         "execute": lambda: file_cases(gcc_tests("gcc.c-torture/execute", "*.c"), check_run, levels),
@@ -200,9 +222,20 @@ def main() -> int:
         if arguments.sample is not None:
             cases = random.Random(arguments.seed).sample(cases, min(arguments.sample, len(cases)))
         tallies[name] = run_suite(cases, arguments.jobs)
-    print_table(["suite", "passed", "failed", "facts checked", "indirect edges seen", "skipped"],
-                [[name, t.passed, t.failed, t.facts, t.indirect_edges,
-                  "; ".join(f"{count} {reason}" for reason, count in t.skipped.most_common())] for name, t in tallies.items()])
+    print_table(
+        ["suite", "passed", "failed", "facts checked", "indirect edges seen", "skipped"],
+        [
+            [
+                name,
+                t.passed,
+                t.failed,
+                t.facts,
+                t.indirect_edges,
+                "; ".join(f"{count} {reason}" for reason, count in t.skipped.most_common()),
+            ]
+            for name, t in tallies.items()
+        ],
+    )
     passed, failed = sum(t.passed for t in tallies.values()), sum(t.failed for t in tallies.values())
     print(f"soundness: {passed} passed, {failed} failed, {sum(t.skipped.total() for t in tallies.values())} skipped")
     return 0 if passed and not failed else 1

@@ -62,10 +62,10 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
   std::vector<Accessor>& found = accessors.found;
   std::ranges::stable_sort(
       found, [&](const Accessor& a, const Accessor& b) { return precedes(program, a.position, b.position); });
-  const auto repeats = std::ranges::unique(found, [](const Accessor& a, const Accessor& b) {
+  const auto same = [](const Accessor& a, const Accessor& b) {
     return a.position == b.position && a.text == b.text;
-  });
-  found.erase(repeats.begin(), repeats.end());
+  };
+  found.erase(std::unique(found.begin(), found.end(), same), found.end());
   return accessors;
 }
 

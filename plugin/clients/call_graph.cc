@@ -174,6 +174,7 @@ std::vector<ObjectId> find_functions(const Program& program, const std::string& 
   };
   if (any_of(found, elsewhere)) {
     std::vector<std::string> titles;
+    titles.reserve(found.size());
     for (ObjectId id : found) titles.push_back(function_title(program, program.objects[id]));
     sort_unique(titles);
     if (titles.size() > 1) throw Error("'", name, "' is ambiguous; it could be ", join(titles, ", "));

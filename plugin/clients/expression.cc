@@ -14,7 +14,7 @@ namespace {
 constexpr size_t kLongestExpression = 1000;
 
 // Either a place, or a value that lives in registers or was computed.
-struct Term {
+struct Meaning {
   std::optional<Place> place;
   Evaluated value;
   TypeId type;
@@ -31,15 +31,15 @@ class Evaluator {
         text_(text),
         rest_(text) {}
 
-  Term parse() {
+  Meaning parse() {
     if (text_.size() > kLongestExpression)
       throw Error("the expression is longer than ", kLongestExpression, " characters");
-    Term term = unary();
+    Meaning term = unary();
     if (!trim(rest_).empty()) fail("unexpected '", trim(rest_), "'");
     return term;
   }
 
-  Evaluated value_of(const Term& term) {
+  Evaluated value_of(const Meaning& term) {
     if (!term.place) return term.value;
     if (kind_of(term.type) == TypeKind::Array) return address_of(term).value;
     if (!point_) fail("it needs a line to be evaluated at; name the variable itself");
@@ -79,10 +79,10 @@ class Evaluator {
     return name;
   }
 
-  Term unary() {
+  Meaning unary() {
     if (accept("*")) return dereferenced(unary());
     if (accept("&")) return address_of(unary());
-    Term term;
+    Meaning term;
     if (accept("(")) {
       term = unary();
       if (!accept(")")) fail("expected ')'");
@@ -105,9 +105,9 @@ class Evaluator {
     }
   }
 
-  Term variable(const std::string& name) {
+  Meaning variable(const std::string& name) {
     const Variable found = look_up(solution_, point_ ? &*point_ : nullptr, name);
-    Term term{.type = found.type};
+    Meaning term{.type = found.type};
     if (found.objects.empty()) {
       term.value.registers = found.registers;
       for (Operand reg : found.registers)
@@ -124,7 +124,7 @@ class Evaluator {
     return term;
   }
 
-  Term dereferenced(const Term& pointer) {
+  Meaning dereferenced(const Meaning& pointer) {
     if (kind_of(pointer.type) == TypeKind::Array) return element(pointer);
     if (kind_of(pointer.type) != TypeKind::Pointer && !pointer.pointee)
       fail("only a pointer can be dereferenced");
@@ -133,9 +133,9 @@ class Evaluator {
   }
 
   // An array's elements are one element, so the index does not matter.
-  Term element(const Term& array) {
+  Meaning element(const Meaning& array) {
     const bool declared = kind_of(array.type) == TypeKind::Array;
-    Term term = declared ? array : dereferenced(array);
+    Meaning term = declared ? array : dereferenced(array);
     if (declared) term.type = program_.types[array.type].element;
     const int64_t size = size_of(term.type);
     const int64_t total = declared ? program_.types[array.type].size : 0;
@@ -146,7 +146,7 @@ class Evaluator {
     return term;
   }
 
-  Term member(Term record, const std::string& name) {
+  Meaning member(Meaning record, const std::string& name) {
     const TypeKind kind = kind_of(record.type);
     if (!record.place || (kind != TypeKind::Record && kind != TypeKind::Union))
       fail("what stands before '", name, "' is not a struct");
@@ -159,11 +159,11 @@ class Evaluator {
     return record;
   }
 
-  Term address_of(const Term& term) {
+  Meaning address_of(const Meaning& term) {
     if (!term.place && term.value.registers.empty()) return term;
     if (!term.place) fail("that variable's address is never taken, so nothing points to it");
     const Offsets at = term.place->span == Span::anywhere() ? Offsets() : term.place->span.at;
-    Term address{.pointee = term.type};
+    Meaning address{.pointee = term.type};
     SetStore& sets = solution_.workspace.sets;
     for (AddressId base : sets.elements<AddressId>(term.place->pointers))
       address.value.targets =
@@ -263,7 +263,7 @@ Evaluated evaluate_pointer(Solution& solution, const std::vector<SourcePoint>& p
 }
 
 Place find_variable(Solution& solution, const std::string& expression) {
-  const Term term = Evaluator(solution, std::nullopt, expression).parse();
+  const Meaning term = Evaluator(solution, std::nullopt, expression).parse();
   if (!term.place) throw Error("'", expression, "' is not a variable in memory");
   return *term.place;
 }

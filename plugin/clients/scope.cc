@@ -8,9 +8,9 @@
 namespace aliasfi {
 namespace {
 
-class Scope {
+class VisibleNames {
  public:
-  Scope(Solution& solution, const SourcePoint* point)
+  VisibleNames(Solution& solution, const SourcePoint* point)
       : solution_(solution),
         program_(solution.program),
         placement_(solution.workspace.placement),
@@ -195,7 +195,7 @@ class Scope {
 }  // namespace
 
 Variable look_up(Solution& solution, const SourcePoint* point, const std::string& name) {
-  return Scope(solution, point).look_up(name);
+  return VisibleNames(solution, point).look_up(name);
 }
 
 }  // namespace aliasfi

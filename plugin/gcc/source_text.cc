@@ -3,14 +3,14 @@
 namespace aliasfi {
 namespace {
 
-constexpr int kDeepest = 12;
+constexpr int kDeepestText = 12;
 constexpr char kUnknown[] = "...";
 
 std::string spell(tree operand, int depth);
 
 // The statement that computes one of GCC's temporaries, past any conversions.
 gimple* computation(tree value) {
-  for (int steps = 0; steps < kDeepest && TREE_CODE(value) == SSA_NAME && !is_users(SSA_NAME_VAR(value));
+  for (int steps = 0; steps < kDeepestText && TREE_CODE(value) == SSA_NAME && !is_users(SSA_NAME_VAR(value));
        ++steps) {
     gimple* definition = SSA_NAME_DEF_STMT(value);
     if (!gimple_assign_cast_p(definition) && !gimple_assign_ssa_name_copy_p(definition)) return definition;
@@ -82,7 +82,7 @@ std::string spell_register(tree name, int depth) {
 }
 
 std::string spell(tree operand, int depth) {
-  if (++depth > kDeepest) return kUnknown;
+  if (++depth > kDeepestText) return kUnknown;
   switch (TREE_CODE(operand)) {
     case SSA_NAME:
       return spell_register(operand, depth);
