@@ -36,11 +36,15 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
   }
   HashMap<uint64_t, Set> hits;
   const auto hit = [&](Set pointers, SpanId span) {
+    // A copy carries text along, but its other parts say which bytes it touches.
+    Span touched = program.spans[span];
+    if (touched == Span::text()) return false;
+    touched.content = Content::Bytes;
     return !sets.map<AddressId>(
                     pointers, hits, span.index,
                     [&](AddressId pointer) {
                       const auto spans = parts.find(memory[pointer].object);
-                      const CellId cell = spans == parts.end() ? CellId() : memory.cell(pointer, span);
+                      const CellId cell = spans == parts.end() ? CellId() : memory.cell(pointer, touched);
                       return cell && any_of(
                                          spans->second,
                                          [&](const Span& part) { return overlap(part, memory[cell].span); })

@@ -94,6 +94,7 @@ Set Explainer::before_shift(const Statement& shift, ObjectId target, Set after) 
 }
 
 Explainer::Search Explainer::begin(ObjectId target) {
+  --strict_searches_;
   Search search{target};
   const Set all = addresses_of(target);
   for (StatementId store : stores_)
@@ -143,7 +144,7 @@ Set Explainer::cells_read(const Place& place) {
 ObjectId Explainer::escaped_object_in(Set pointers) {
   for (ObjectId object : sets_.elements<ObjectId>(memory_.objects_in(pointers)))
     if (solution_.escaped(object) && program_.objects[object].holds_data() &&
-        !program_.objects[object].has(Object::kReadOnly))
+        !program_.objects[object].has(Object::kReadOnly) && !being_explained_.contains(object))
       return object;
   return {};
 }
@@ -189,6 +190,7 @@ std::vector<Step> Explainer::finish(Search& search) {
     } else {
       const bool lent = step.kind == StepKind::FromEscapedObject || step.kind == StepKind::FromUnknownCaller;
       std::vector<Step> chain = lent ? explain_escape(step.subject) : std::vector<Step>();
+      if (lent && chain.empty() && strict_searches_ > 0) continue;
       for (size_t i = index; i != kQuestion; i = search.trails[i].next)
         chain.push_back(search.trails[i].step);
       return chain;
@@ -197,29 +199,68 @@ std::vector<Step> Explainer::finish(Search& search) {
   return {};
 }
 
+// A store or a call lets an object out if its pointer is external, which that very escape may have caused.
+bool Explainer::is_circular(const Step& escape) {
+  const Statement& statement = program_.statements[escape.statement];
+  const Operand pointer = statement.call ? program_.calls[statement.call].callee : statement.pointer;
+  if (strict_searches_ <= 0 || !pointer.reg() || !solution_.has_external(solution_.points_to(pointer)))
+    return false;
+  Search search = begin(kExternalObject);
+  follow_register(search, pointer.reg(), kQuestion, addresses_of(kExternalObject));
+  return finish(search).empty();
+}
+
+std::vector<Step> Explainer::explain_direct_escape(ObjectId object) {
+  for (HashSet<StatementId> circular;;) {
+    Search search = begin(object);
+    const Set all = addresses_of(object);
+    for (const Step& step : escapes_)
+      if (!circular.contains(step.statement)) follow(search, step, kQuestion, all);
+    std::vector<Step> chain = finish(search);
+    if (chain.empty() || !is_circular(chain.back())) return chain;
+    circular.insert(chain.back().statement);
+  }
+}
+
+std::vector<Step> Explainer::explain_escape_in_holder(ObjectId object) {
+  for (const auto& [id, stored] : begin(object).stores) {
+    const Statement& store = program_.statements[id];
+    for (ObjectId holder : sets_.elements<ObjectId>(memory_.objects_in(solution_.points_to(store.pointer)))) {
+      std::vector<Step> chain = solution_.escaped(holder) ? explain_escape(holder) : std::vector<Step>();
+      if (chain.empty()) continue;
+      Search search = begin(object);
+      follow(search, {StepKind::Escapes, id, {}, store.value, {}}, kQuestion, addresses_of(object));
+      for (const Step& step : finish(search)) chain.push_back(step);
+      return chain;
+    }
+  }
+  return {};
+}
+
 std::vector<Step> Explainer::explain_escape(ObjectId object) {
   constexpr size_t kDeepest = 32;
-  if (being_explained_.size() > kDeepest || !being_explained_.insert(object).second) return {};
-  Search direct = begin(object);
-  const auto stores = direct.stores;
-  const Set all = addresses_of(object);
-  for (const Step& step : escapes_) follow(direct, step, kQuestion, all);
-  std::vector<Step> chain = finish(direct);
-  // Otherwise it was stored in an object that has escaped.
-  for (size_t i = 0; chain.empty() && i < stores.size(); ++i) {
-    const Statement& store = program_.statements[stores[i].first];
-    for (ObjectId holder : sets_.elements<ObjectId>(memory_.objects_in(solution_.points_to(store.pointer))))
-      if (chain.empty() && solution_.escaped(holder)) chain = explain_escape(holder);
-    if (chain.empty()) continue;
-    Search stored = begin(object);
-    follow(stored, {StepKind::Escapes, stores[i].first, {}, store.value, {}}, kQuestion, all);
-    for (const Step& step : finish(stored)) chain.push_back(step);
-  }
+  if (object == kExternalObject || being_explained_.size() > kDeepest ||
+      !being_explained_.insert(object).second)
+    return {};
+  std::vector<Step> chain = explain_direct_escape(object);
+  if (chain.empty()) chain = explain_escape_in_holder(object);
+  if (!chain.empty()) being_explained_.erase(object);
   return chain;
 }
 
 std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target, Set addresses) {
-  being_explained_.clear();
+  // Each search may cross the whole program.
+  constexpr int kMostStrictSearches = 200;
+  std::vector<Step> chain;
+  for (int searches : {kMostStrictSearches, 0}) {
+    strict_searches_ = searches;
+    being_explained_.clear();
+    if (chain.empty()) chain = search_from(value, target, addresses);
+  }
+  return chain;
+}
+
+std::vector<Step> Explainer::search_from(const Evaluated& value, ObjectId target, Set addresses) {
   const Set wanted = addresses.empty() ? addresses_of(target) : addresses;
   Search search = begin(target);
   for (Operand reg : value.registers)
@@ -227,11 +268,12 @@ std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target, Se
   for (const Place& place : value.places) follow_memory(search, place, kQuestion, wanted);
   std::vector<Step> chain = finish(search);
   // The question itself may have moved the address, as &p->member does.
-  if (chain.empty() && !addresses.empty()) return explain(value, target);
+  if (chain.empty() && !addresses.empty()) return search_from(value, target, {});
   if (!chain.empty() || !solution_.has_external(value.targets)) return chain;
   if (target == kExternalObject) return chain;
   chain = explain_escape(target);
-  for (const Step& step : explain(value, kExternalObject)) chain.push_back(step);
+  if (chain.empty() && strict_searches_ > 0) return chain;
+  for (const Step& step : search_from(value, kExternalObject, {})) chain.push_back(step);
   return chain;
 }
 

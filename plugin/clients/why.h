@@ -55,7 +55,11 @@ class Explainer {
 
   Search begin(ObjectId target);
   std::vector<Step> finish(Search& search);
+  std::vector<Step> search_from(const Evaluated& value, ObjectId target, Set addresses);
   std::vector<Step> explain_escape(ObjectId object);
+  std::vector<Step> explain_direct_escape(ObjectId object);
+  std::vector<Step> explain_escape_in_holder(ObjectId object);
+  bool is_circular(const Step& escape);
   Set addresses_of(ObjectId object);
   Set carried(Operand value, ObjectId target, Set wanted);
   Set before_shift(const Statement& shift, ObjectId target, Set after);
@@ -74,7 +78,9 @@ class Explainer {
   std::vector<Step> escapes_;
   std::vector<StatementId> stores_;
   HashMap<ObjectId, std::vector<ObjectId>> earlier_names_;
-  HashSet<ObjectId> being_explained_;
+  HashSet<ObjectId> being_explained_;  // And those that could not be.
+  // While some are left, a chain must be well-founded: no escape may rest on its own consequences.
+  int strict_searches_ = 0;
 };
 
 }  // namespace aliasfi
