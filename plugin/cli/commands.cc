@@ -102,10 +102,7 @@ class Command {
     const Program& program = analysis_->program;
     std::vector<std::string> unknown;
     for (const Object& object : program.objects)
-      if (object.kind == ObjectKind::Function && object.definition == Definition::None &&
-          !object.has(Object::kModelled) &&
-          !(object.has(Object::kBuiltin) &&
-            object.has(Object::kArtificial | Object::kConstFunction | Object::kPureFunction)))
+      if (object.is_unknown_code() && object.definition == Definition::None)
         unknown.push_back(program.text(object.symbol));
     sort_unique(unknown);
     if (!unknown.empty()) note(concat("no Program or model, so treated as unknown code: ", some_of(unknown)));

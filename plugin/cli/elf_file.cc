@@ -31,7 +31,8 @@ std::vector<ElfSymbol> read_symbols(Elf* elf, Elf_Scn* section, const GElf_Shdr&
     if (name.empty() || type == STT_FILE || type == STT_SECTION) continue;
     const int binding = GELF_ST_BIND(symbol.st_info);
     symbols.push_back({std::string(name.substr(0, name.find('@'))), symbol.st_shndx != SHN_UNDEF,
-                       type == STT_FUNC || type == STT_GNU_IFUNC, binding == STB_WEAK, binding == STB_LOCAL});
+                       type == STT_FUNC || type == STT_GNU_IFUNC, binding == STB_WEAK, binding == STB_LOCAL,
+                       name.find("@GLIBC_") != std::string_view::npos, symbol.st_value});
   }
   return symbols;
 }
@@ -47,9 +48,11 @@ void read_section(Elf* elf, Elf_Scn* section, size_t names, ElfFile& file) {
   if (header.sh_type == SHT_DYNAMIC) {
     GElf_Dyn entry;
     Elf_Data* data = elf_getdata(section, nullptr);
-    for (int i = 0; data && gelf_getdyn(data, i, &entry); ++i)
+    for (int i = 0; data && gelf_getdyn(data, i, &entry); ++i) {
       if (entry.d_tag == DT_FLAGS_1 && (entry.d_un.d_val & DF_1_PIE) != 0)
         file.kind = ElfFile::Kind::Executable;
+      if (entry.d_tag == DT_INIT || entry.d_tag == DT_FINI) file.entry_points.push_back(entry.d_un.d_ptr);
+    }
   }
   file.has_lto_code |= name.starts_with(".gnu.lto_");
   if (name != kSectionName) return;
@@ -68,6 +71,7 @@ ElfFile read_one(Elf* elf, size_t size, std::string name, bool in_archive) {
       damaged();
     if (header.e_type != ET_REL)
       file.kind = header.e_type == ET_DYN ? ElfFile::Kind::Library : ElfFile::Kind::Executable;
+    file.entry_points = {header.e_entry};
     size_t names = 0;
     if (elf_getshdrstrndx(elf, &names) != 0) damaged();
     for (Elf_Scn* section = nullptr; (section = elf_nextscn(elf, section));)

@@ -14,6 +14,8 @@ struct ElfSymbol {
   bool function = false;
   bool weak = false;
   bool local = false;
+  bool from_c_library = false;
+  uint64_t address = 0;
 };
 
 struct ElfFile {
@@ -25,8 +27,17 @@ struct ElfFile {
   std::vector<Unit> units;
   std::vector<ElfSymbol> symbols;  // Empty once stripped.
   std::vector<ElfSymbol> dynamic_symbols;
+  std::vector<uint64_t> entry_points;  // From the linker's ENTRY, -e, -init and -fini.
   uint64_t constructor_bytes = 0;
 };
+
+// Visits the symbols of a file's Programs.
+template <class Visit>
+void for_each_symbol(const ElfFile& file, Visit visit) {
+  for (const Unit& unit : file.units)
+    for (const Object& object : unit.program.objects)
+      if (object.symbol != kEmptyString) visit(unit.program.text(object.symbol), object);
+}
 
 // One entry, or one for each member of an archive. Throws an Error that names the file.
 std::vector<ElfFile> read_elf(const std::string& path);

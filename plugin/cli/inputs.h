@@ -1,12 +1,10 @@
-// Gathers the units of the files on the command line, and works out what the code around them can name.
+// Gathers the units of the files on the command line, and links them.
 #pragma once
 
+#include "cli/surroundings.h"
 #include "ir/link.h"
-#include "ir/world.h"
 
 namespace aliasfi {
-
-enum class Openness { FromFiles, Closed, Open };
 
 struct Inputs {
   Program program;

@@ -96,8 +96,7 @@ CallEntry CallGraph::entry_for(Solution& solution, FunctionId caller, StatementI
   for (ObjectId function : callees.functions) {
     const Object& object = program.objects[function];
     if (!is_intrinsic(program, object) || entry.indirect) entry.targets.push_back(node_of(program, function));
-    // Attributes tell what such a function does to pointers, but not what it calls.
-    entry.external |= !object.body && !object.has(Object::kModelled | Object::kBuiltin);
+    entry.external |= object.is_unknown_code();
   }
   sort_unique(entry.targets);
   return entry;

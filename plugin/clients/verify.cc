@@ -29,9 +29,13 @@ class Verifier {
     for (const CallEntry& entry : graph_.calls)
       if (const SiteId site = program_.calls[program_.statements[entry.statement].call].site)
         entries_[site].push_back(&entry);
-    for (ObjectId id : program_.objects.ids())
-      if (program_.objects[id].kind == ObjectKind::Heap)
-        blocks_at_[key_of(program_.objects[id].owner, program_.objects[id].position)].push_back(id);
+    for (ObjectId id : program_.objects.ids()) {
+      const Object& object = program_.objects[id];
+      if (object.kind == ObjectKind::Heap) blocks_at_[key_of(object.owner, object.position)].push_back(id);
+      if (!object.has(Object::kIfunc) || !program_.objects[object.alias_of].body) continue;
+      for (RegisterId result : program_.functions[program_.objects[object.alias_of].body].results)
+        chosen_by_ifuncs_ = sets_.unite(chosen_by_ifuncs_, memory_.objects_in(solution.points_to(result)));
+    }
   }
 
   Verdict run(const std::vector<TraceRun>& runs) {
@@ -179,7 +183,9 @@ class Verifier {
       if (callee && program_.objects[callee].definition != Definition::None)
         return contains(entry->targets, callee);
       return entry->external || any_of(entry->targets, [&](ObjectId target) {
-               return program_.objects[target].definition == Definition::None;
+               // The library has its own copy of such a body. An ifunc is called through a stub.
+               return program_.objects[target].definition <= Definition::InlineOnly ||
+                      sets_.contains(chosen_by_ifuncs_, target.index);
              });
     };
     verdict_.indirect_edges_seen += seen_[id].insert(callee ? callee : kExternalObject).second;
@@ -287,6 +293,7 @@ class Verifier {
   std::map<SiteId, std::set<ObjectId>> seen_;
   std::set<std::pair<SiteId, ObjectId>> edges_;
   std::set<std::pair<Position, std::string>> misses_;
+  Set chosen_by_ifuncs_;
   Verdict verdict_;
 };
 

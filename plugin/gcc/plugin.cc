@@ -51,6 +51,8 @@ void check_version(const plugin_gcc_version& running) {
 void register_passes(const char* name) {
   const bool at_link_time = std::string_view(lang_hooks.name) == "GNU GIMPLE";
   if (at_link_time && flag_ltrans) return;
+  if (at_link_time && options.dump_suffix.ends_with("=stdout"))
+    throw Error("the linker reads the compiler's standard output, so dump to stderr or to a file");
   register_pass_info pass{new UnitPass, "build_ssa_passes", 1, PASS_POS_INSERT_AFTER};
   if (at_link_time) pass = {new LinkPass, "whole-program", 1, PASS_POS_INSERT_BEFORE};
   register_callback(name, PLUGIN_PASS_MANAGER_SETUP, nullptr, &pass);

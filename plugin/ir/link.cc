@@ -244,11 +244,12 @@ class Linker {
     if (symbol != further_bodies_.end()) linked.alias_of = symbol->second;
   }
 
-  ObjectId resolved(ObjectId id) const {
-    // The bound ends a cycle of aliases, which only a damaged unit has.
-    for (size_t steps = 0; steps < 64; ++steps) {
+  // A weak alias may still be overridden by code without a Program, so operands keep it for now.
+  ObjectId resolved(ObjectId id, bool past_weak) const {
+    for (int steps = 0; steps < kLongestAliasChain; ++steps) {
       const Object& object = program_.objects[id];
       if (!object.alias_of || object.has(Object::kIfunc)) break;
+      if (!past_weak && object.definition == Definition::Weak && !object.body) break;
       id = object.alias_of;
     }
     return id;
@@ -258,8 +259,9 @@ class Linker {
     Renumbering& ids = parts_[unit].ids;
     for (const Address& address : units_[unit].program.constants) {
       const ObjectId object = ids.objects[address.object];
-      ids.constants.push_back(object ? build_.constant({resolved(object), address.at, address.names_member})
-                                     : kExternalConstant);
+      ids.constants.push_back(
+          object ? build_.constant({resolved(object, false), address.at, address.names_member})
+                 : kExternalConstant);
     }
   }
 
@@ -344,7 +346,7 @@ class Linker {
       if (owner && ordinal < locals_[owner].size()) map.objects[id] = locals_[owner][ordinal];
     }
     for (ObjectId& object : map.objects)
-      if (object) object = resolved(object);
+      if (object) object = resolved(object, true);
     return map;
   }
 

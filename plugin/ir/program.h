@@ -82,6 +82,9 @@ enum class ObjectKind : uint8_t {
 // How a symbol is defined, from the weakest claim to the strongest.
 enum class Definition : uint8_t { None, InlineOnly, Weak, Comdat, Common, Strong, Last = Strong };
 
+// Ends a cycle of aliases, which only a damaged unit has.
+constexpr int kLongestAliasChain = 64;
+
 struct Object {
   enum Flag : uint32_t {
     kPublic = 1 << 0,
@@ -99,7 +102,7 @@ struct Object {
     kMallocFunction = 1 << 13,
     kBuiltin = 1 << 14,
     kModelled = 1 << 15,
-    kReplaceable = 1 << 16,  // Code without a Program may define it too.
+    kReplaceable = 1 << 16,  // The user's code without a Program may define it.
   };
   ObjectKind kind = ObjectKind::Global;
   Definition definition = Definition::Strong;
@@ -120,6 +123,11 @@ struct Object {
   bool has(uint32_t flag) const { return (flags & flag) != 0; }
   bool holds_data() const {
     return kind == ObjectKind::Global || kind == ObjectKind::Local || kind == ObjectKind::Heap;
+  }
+  // Attributes may tell what such a function does to pointers, but not what it calls. GCC's leaves call
+  // nothing.
+  bool is_unknown_code() const {
+    return kind == ObjectKind::Function && !body && !has(kModelled) && !(has(kBuiltin) && has(kArtificial));
   }
 };
 

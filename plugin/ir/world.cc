@@ -20,6 +20,8 @@ bool is_symbol(const Object& object) {
   return object.kind == ObjectKind::Global || object.kind == ObjectKind::Function;
 }
 
+bool is_alias(const Object& object) { return object.alias_of && !object.body && !object.has(Object::kIfunc); }
+
 // The section that a linker-made __start_ or __stop_ symbol bounds.
 std::string_view bounded_section(const Program& program, const Object& object) {
   const std::string_view symbol = program.text(object.symbol);
@@ -59,12 +61,13 @@ class Redirector {
       if (object.body && object.alias_of) also_[object.alias_of].push_back(id);
       if (object.has(Object::kIfunc)) also_[id];
       if (may_be_elsewhere(object, world, first != last)) also_[id].push_back(kExternalObject);
+      has_aliases_ |= is_alias(object);
     }
     for (ObjectId id : program_.objects.ids()) add_linker_wrapping(id);
   }
 
   void run() {
-    if (also_.empty() && members_.empty()) return;
+    if (also_.empty() && members_.empty() && !has_aliases_) return;
     for_each_leaf(program_.calls, *this);
     for_each_leaf(program_.sites, *this);
     // What initialises a symbol still initialises that very object.
@@ -78,6 +81,7 @@ class Redirector {
   }
 
   void operator()(Operand& operand) {
+    if (operand.constant()) operand = without_final_aliases(operand.constant());
     const ObjectId object = program_.constant_object(operand);
     if (!object || (!also_.contains(object) && !members_.contains(object))) return;
     RegisterId& reg = registers_[operand.constant()];
@@ -88,9 +92,19 @@ class Redirector {
   void operator()(T&) {}
 
  private:
+  ConstantId without_final_aliases(ConstantId constant) {
+    Address address = program_.constants[constant];
+    const ObjectId named = address.object;
+    for (int steps = 0; steps < kLongestAliasChain && is_alias(program_.objects[address.object]) &&
+                        !also_.contains(address.object);
+         ++steps)
+      address.object = program_.objects[address.object].alias_of;
+    return address.object == named ? constant : build_.constant(address);
+  }
+
   bool may_be_elsewhere(const Object& object, const World& world, bool bounds_section) const {
     const bool part_of_link = world.access == World::Access::Public;
-    if (object.has(Object::kReplaceable) || (object.definition == Definition::Weak && part_of_link))
+    if (object.definition == Definition::Weak && (object.has(Object::kReplaceable) || part_of_link))
       return true;
     if (bounds_section) return part_of_link;
     // A marker that a linker script or an empty array puts beside other objects.
@@ -110,13 +124,15 @@ class Redirector {
     also_[wrapper ? wrapped->second : id].push_back(wrapper ? id : wrapped->second);
   }
 
-  void define(RegisterId reg, const Address& address) {
+  void define(RegisterId reg, const Address& address, int depth = 0) {
     const Object& object = program_.objects[address.object];
     build_.position = object.position;
     if (object.has(Object::kIfunc)) {
       build_.call({.callee = build_.address_of(object.alias_of),
                    .arguments = {argument(kExternalConstant), argument(kExternalConstant)},
                    .results = {reg}});
+    } else if (is_alias(object) && depth < kLongestAliasChain) {
+      define(reg, {object.alias_of, address.at, address.names_member}, depth + 1);
     } else if (!members_.contains(address.object)) {
       build_.copy(reg, build_.constant(address));
     }
@@ -145,6 +161,7 @@ class Redirector {
   HashMap<ObjectId, std::vector<ObjectId>> also_;
   HashMap<ObjectId, std::vector<ObjectId>> members_;
   std::map<ConstantId, RegisterId> registers_;
+  bool has_aliases_ = false;
 };
 
 class Roots {
@@ -206,7 +223,8 @@ class Roots {
   }
 
   ObjectId definition(ObjectId id) const {
-    for (int steps = 0; steps < 64 && program_.objects[id].alias_of && !program_.objects[id].body; ++steps)
+    for (int steps = 0;
+         steps < kLongestAliasChain && program_.objects[id].alias_of && !program_.objects[id].body; ++steps)
       id = program_.objects[id].alias_of;
     return id;
   }

@@ -3,16 +3,30 @@
 #include "ir/binding.h"
 #include "models/instance.h"
 #include "support/algorithm.h"
+#include "support/error.h"
+#include "support/text.h"
 
 namespace aliasfi {
 namespace {
 
 constexpr size_t kParametersOfUnknownPrototype = 8;
+constexpr std::string_view kStringClass = "St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE";
+
+// The models of std::string take its buffers to be the library's own. Units in C++20 allocate theirs.
+bool allocates_strings(const Program& program) {
+  const std::string allocator = concat("_ZN", kStringClass, "9_M_create");
+  return any_of(program.objects, [&](const Object& object) {
+    return object.body && program.text(object.symbol).starts_with(allocator);
+  });
+}
 
 class Expander {
  public:
   Expander(Builder& build, const ModelTable& models, const World& world)
       : build_(build), program_(build.program()), library_{build}, models_(program_.objects.size()) {
+    can_be_called_back_ =
+        world.access == World::Access::Public || !world.named.empty() || !world.entries.empty();
+    const bool own_strings = allocates_strings(program_);
     for (ObjectId id : program_.objects.ids()) {
       Object& object = program_.objects[id];
       if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
@@ -22,8 +36,11 @@ class Expander {
       const Model* model = models.find(symbol);
       // Another unit may define a function of its own called `read` or `signal`.
       const bool from_library = object.definition == Definition::None &&
-                                (object.has(Object::kBuiltin) || world.access != World::Access::Public);
+                                (object.has(Object::kBuiltin) || (world.access != World::Access::Public &&
+                                                                  !object.has(Object::kReplaceable))) &&
+                                !(own_strings && symbol.find(kStringClass) != std::string::npos);
       if (model && (model->from_user || from_library)) {
+        check_arguments(*model, object);
         models_[id] = model;
         object.flags |= Object::kModelled;
       }
@@ -31,7 +48,9 @@ class Expander {
   }
 
   void run() {
-    const std::vector<ObjectId> called_by_pointer = modelled_and_address_taken();
+    std::vector<ObjectId> called_by_pointer = address_taken();
+    can_be_called_back_ |= any_of(called_by_pointer, [&](ObjectId id) { return program_.objects[id].body; });
+    std::erase_if(called_by_pointer, [&](ObjectId id) { return !models_[id] || program_.objects[id].body; });
     build_.rewrite_statements([&](FunctionId, const Statement& statement) {
       if (statement.op == Op::Call)
         expand(statement);
@@ -42,11 +61,20 @@ class Expander {
   }
 
  private:
-  std::vector<ObjectId> modelled_and_address_taken() const {
+  void check_arguments(const Model& model, const Object& function) const {
+    const std::string& classes = program_.text(function.signature.classes);
+    if (!model.from_user || classes.empty() || classes.back() == '.' ||
+        model.least_arguments < classes.size())
+      return;
+    throw Error(model.place, ": the model uses $", model.least_arguments, ", but ",
+                demangled(program_.text(function.symbol)), " has ", classes.size() - 1, " parameters");
+  }
+
+  std::vector<ObjectId> address_taken() const {
     std::vector<ObjectId> found;
     const auto note = [&](Operand value) {
       const ObjectId object = program_.constant_object(value);
-      if (object && models_[object] && !program_.objects[object].body) found.push_back(object);
+      if (object && program_.objects[object].kind == ObjectKind::Function) found.push_back(object);
     };
     for (const Statement& statement : program_.statements) note(statement.value);
     for (const Call& call : program_.calls) for_each_input(call, note);
@@ -80,7 +108,9 @@ class Expander {
                               !has_flag(Argument::kPointer) && !gives_pointer;
     std::vector<Operand> results;
     if (call.return_slot) return false;
-    if (only_numbers || function.has(Object::kConstFunction | Object::kPureFunction)) {
+    // A pure function may still call the program's own, and hand them its arguments.
+    const bool may_call_back = can_be_called_back_ && function.is_unknown_code();
+    if (only_numbers || (function.has(Object::kConstFunction | Object::kPureFunction) && !may_call_back)) {
       for_each_input(call, [&](Operand value) { results.push_back(value); });
       if (gives_pointer || function.has(Object::kPureFunction)) results.emplace_back(kExternalConstant);
       results = {build_.blurred(build_.merged(results))};
@@ -154,6 +184,7 @@ class Expander {
   Program& program_;
   Library library_;
   Table<ObjectId, const Model*> models_;
+  bool can_be_called_back_ = false;
 };
 
 }  // namespace

@@ -97,7 +97,7 @@ class Instance {
   }
 
   Span span_of(const Term& place) const {
-    if (place.word == Word::Text) return Span::text();
+    if (place.word == Word::Text) return Span::onward(Content::Text);
     if (place.word != Word::Bytes)
       return width_ == 0 ? build_.word() : Span::of(0, width_, width_ == 1 ? Content::Bytes : Content::Value);
     const int64_t size = size_of(std::span(place.operands).subspan(1));
@@ -154,7 +154,11 @@ class Instance {
       case Word::Inside:
         return build_.blurred(union_of(term.operands));
       case Word::Offset:
-        return build_.shifted(value_of(term.operands[0]), Offsets::exactly(term.operands[1].number), true);
+      case Word::Words: {
+        const int64_t bytes =
+            term.operands[1].number * (term.word == Word::Words ? program_.pointer_size : 1);
+        return build_.shifted(value_of(term.operands[0]), Offsets::exactly(bytes), true);
+      }
       case Word::Bytes:
       case Word::Deref:
         note(term.operands.front(), read_);
@@ -200,7 +204,7 @@ class Instance {
   Operand printed(const Term& format) {
     const Operand numbers = arguments_from(format.number, Argument::kPrintedAsText);
     const Operand strings = arguments_from(format.number - 1, Argument::kPrintedAsValue);
-    return build_.merged({{numbers, build_.load(strings, Span::text())}});
+    return build_.merged({{numbers, build_.load(strings, Span::onward(Content::Text))}});
   }
 
   Operand call_back(const Term& term, CallKind kind) {

@@ -11,6 +11,13 @@ constexpr char kLibraryModels[] =
 #include "library.models.inc"
     ;
 
+size_t last_argument(const std::vector<Term>& terms) {
+  size_t last = 0;
+  for (const Term& term : terms)
+    last = std::max<size_t>(last, term.word == Word::Argument ? term.number : last_argument(term.operands));
+  return last;
+}
+
 }  // namespace
 
 const ModelTable& ModelTable::built_in() {
@@ -30,7 +37,9 @@ void ModelTable::add(std::string_view text, const std::string& file, bool from_u
       else
         by_name_[name] = models_.size();
     }
-    models_.push_back({std::move(entry.effects), from_user});
+    const bool for_one = entry.names.size() == 1 && !entry.names.front().ends_with('*');
+    const size_t arguments = for_one ? last_argument(entry.effects) : 0;
+    models_.push_back({std::move(entry.effects), from_user, concat(file, ':', entry.line), arguments});
   }
 }
 

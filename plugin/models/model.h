@@ -26,6 +26,7 @@ enum class Word {
   Null,
   Inside,
   Offset,
+  Words,
   Bytes,
   Text,
   Printed,
@@ -50,6 +51,9 @@ struct Term {
 struct Model {
   std::vector<Term> effects;
   bool from_user = false;
+  std::string place;  // FILE:LINE
+  size_t least_arguments =
+      0;  // Of a model for one function. One for several may use those that only some have.
 };
 
 class ModelTable {

@@ -11,6 +11,7 @@ namespace {
 constexpr std::string_view kHeader = "aliasfi-models";
 constexpr size_t kMany = 64;
 constexpr int kDeepest = 16;
+constexpr size_t kMostAlternatives = 256;
 
 enum Role { kValue = 1, kPlace = 2, kEffect = 4 };
 
@@ -30,6 +31,7 @@ constexpr Keyword kKeywords[] = {
     {"null", Word::Null, kValue},
     {"inside", Word::Inside, kValue, 1, kMany},
     {"offset", Word::Offset, kValue, 2, 2},
+    {"words", Word::Words, kValue, 2, 2},
     {"bytes", Word::Bytes, kValue | kPlace, 1, 3},
     {"text", Word::Text, kValue | kPlace, 1, kMany},
     {"printed", Word::Printed, kValue, 1, 1},
@@ -45,6 +47,7 @@ constexpr Keyword kKeywords[] = {
 };
 
 bool is_name_char(char c) { return std::isalnum(static_cast<unsigned char>(c)) || c == '_'; }
+bool is_symbol_char(char c) { return is_name_char(c) || c == '.' || c == '$'; }
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
 class Parser {
@@ -128,15 +131,38 @@ class Parser {
     expect_line_end("the end of the line");
   }
 
+  // The names that a{b,c}d stands for.
+  std::vector<std::string> parse_names() {
+    std::vector<std::string> names = {""};
+    skip_blanks();
+    while (!rest_.empty() && (is_symbol_char(rest_.front()) || rest_.front() == '{')) {
+      const bool braced = accept('{');
+      std::vector<std::string> longer;
+      do {
+        const std::string part = take_while(is_symbol_char);
+        for (const std::string& name : names) longer.push_back(name + part);
+        if (longer.size() > kMostAlternatives)
+          fail("the braces make more than ", kMostAlternatives, " names");
+      } while (braced && accept(','));
+      if (braced) expect('}');
+      names = std::move(longer);
+    }
+    return names;
+  }
+
   ModelEntry parse_entry() {
     ModelEntry entry;
+    entry.line = line_;
     do {
-      std::string name = take_while([](char c) { return is_name_char(c) || c == '.' || c == '$'; });
-      if (name.empty())
+      const std::vector<std::string> names = parse_names();
+      if (contains(names, ""))
         fail_expecting(entry.names.empty() ? "a function's name" : "a function's name or ':'");
-      if (rest_.starts_with('*')) name += take_while([](char c) { return c == '*'; }).front();
-      if (!defined_.insert(name).second) fail("'", name, "' already has a model in this file");
-      entry.names.push_back(name);
+      const bool prefixes = rest_.starts_with('*') && accept('*');
+      for (const std::string& name : names) {
+        entry.names.push_back(prefixes ? name + '*' : name);
+        if (!defined_.insert(entry.names.back()).second)
+          fail("'", entry.names.back(), "' already has a model in this file");
+      }
       accept(',');
     } while (!accept(':'));
     do {
@@ -227,7 +253,8 @@ class Parser {
 
   void check_operands(const Term& term) const {
     const Word last = term.operands.back().word;
-    if (term.word == Word::Offset && last != Word::Number) fail("the second operand of 'offset' is a number");
+    if ((term.word == Word::Offset || term.word == Word::Words) && last != Word::Number)
+      fail("the second operand of '", term.name, "' is a number");
     if (term.word == Word::Printed && last != Word::Argument)
       fail("'printed' takes the format argument, such as $1");
     if ((term.word == Word::Linked || term.word == Word::Relink) &&

@@ -7,6 +7,7 @@ namespace aliasfi {
 struct ModelEntry {
   std::vector<std::string> names;
   std::vector<Term> effects;
+  size_t line = 0;
 };
 
 // Throws Error, naming the file and the line.

@@ -55,9 +55,7 @@ void write_call_graph(JsonWriter& json, const CallGraph& graph) {
   std::vector<ObjectId> defined;
   std::vector<ObjectId> unknown;
   for (ObjectId id : graph.functions) {
-    if (!program.objects[id].has(Object::kModelled | Object::kBuiltin) &&
-        program.objects[id].definition == Definition::None)
-      unknown.push_back(id);
+    if (program.objects[id].is_unknown_code()) unknown.push_back(id);
     if (program.objects[id].definition != Definition::None) defined.push_back(id);
   }
   std::ranges::stable_sort(defined, [&](ObjectId a, ObjectId b) {

@@ -90,6 +90,8 @@ uint64_t Stack::enter() {
 }
 
 Frame* Stack::resume(uint64_t depth) {
+  // After swapcontext, a function that is not on this stack runs. Its calls are not the top frame's.
+  if (depth > depth_ && top()) top()->site = 0;
   if (depth == 0 || depth > depth_) return nullptr;
   depth_ = depth;
   return top();

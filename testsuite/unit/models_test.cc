@@ -20,6 +20,9 @@ TEST(ModelParser, NamesTheLineAndTheCause) {
       {"f: return = sync", "m:2: 'sync' is not a value"},
       {"f: escape($1", "m:2: expected ')', found the end of the line"},
       {"f: return = bytes($1, new)", "m:2: a size in 'bytes' is an argument or a number"},
+      {"f{a,b: plain", "m:2: expected '}', found ':'"},
+      {"{a,}: plain", "m:2: expected a function's name, found ':'"},
+      {"{a,b,c,d}{a,b,c,d}{a,b,c,d}{a,b,c,d}{a,b}: plain", "m:2: the braces make more than 256 names"},
       {"f: sync sync", "m:2: expected ';' or the end of the line, found 'sync'"},
   };
   for (const auto& [text, message] : cases) EXPECT_EQ(error_in(text), message);
@@ -41,6 +44,11 @@ TEST(ModelParser, TakesAFinalSemicolonAndContinuedLines) {
   ASSERT_EQ(entries.size(), 3U);
   EXPECT_EQ(entries[0].names, (std::vector<std::string>{"a", "b", "c"}));
   EXPECT_EQ(entries[0].effects.size(), 2U);
+}
+
+TEST(ModelParser, ExpandsBraces) {
+  EXPECT_EQ(parse_models("aliasfi-models 1\n{x,}get_{a,\n b}* {c}: plain", "m").front().names,
+            (std::vector<std::string>{"xget_a*", "get_a*", "xget_b*", "get_b*", "c"}));
 }
 
 TEST(ModelTable, FindsTheVariantsOfAName) {
