@@ -75,7 +75,7 @@ def verify(executable: Path, trace: Path) -> Outcome:
 def compile_command(source: Path, level: str) -> list[Word]:
     """With the options that a DejaGnu test asks for on every target."""
     asked = re.findall(r'dg-(?:additional-)?options\s+"([^"]*)"\s*}', source.read_text(errors="replace"))
-    options = [word for line in asked for word in shlex.split(line) if not word.startswith(("-flto", "-fdump"))]
+    options = [word for line in asked for word in shlex.split(line) if not word.startswith(("-flto", "-fdump", "-S"))]
     compiler = {".c": "gcc", ".C": "g++"}.get(source.suffix, "gfortran")
     return [compiler, level, "-w", "-I/usr/include/csmith", *options, source]
 

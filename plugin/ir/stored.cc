@@ -4,6 +4,8 @@
 #include <xxhash.h>
 #include <zstd.h>
 
+#include <future>
+
 #include <protozero/buffer_string.hpp>
 #include <protozero/varint.hpp>
 
@@ -197,7 +199,7 @@ std::string encode_unit(const Program& program) {
 uint32_t stamp_of(std::string_view encoded) { return get(encoded, kChecksumAt, 4); }
 
 std::vector<Unit> decode_section(std::string_view section) {
-  std::vector<Unit> units;
+  std::vector<std::string_view> frames;
   for (;;) {
     // A linker script may pad between units.
     section.remove_prefix(std::min(section.find_first_not_of('\0'), section.size()));
@@ -212,10 +214,21 @@ std::vector<Unit> decode_section(std::string_view section) {
                   "; upgrade aliasfi or rebuild the file");
     const uint64_t size = kHeaderSize + get(section, kStoredSizeAt, 4);
     if (size > section.size()) damaged("cut short");
-    units.push_back({decode_frame(section.substr(0, size)), stamp_of(section)});
+    frames.push_back(section.substr(0, size));
     section.remove_prefix(size);
   }
-  if (units.empty()) damaged("empty");
+  if (frames.empty()) damaged("empty");
+  std::vector<Unit> units(frames.size());
+  const auto decode_every_other = [&](size_t first) {
+    for (size_t i = first; i < frames.size(); i += 2)
+      units[i] = {decode_frame(frames[i]), stamp_of(frames[i])};
+  };
+  // Each unit stands alone, so a second core can take half. The fault reported is always the same one.
+  std::future<void> odd =
+      std::async(frames.size() > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred,
+                 decode_every_other, 1);
+  decode_every_other(0);
+  odd.get();
   return units;
 }
 
