@@ -4,14 +4,14 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
 import corpus
 import generated
-from common import COMMAND, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
+from common import COMMAND, JOBS, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
 
 Programs = Sequence[corpus.Program]
 GROWTH = {"modules": 1000, "initialiser": 10000, "switch": 1000, "chain": 1000, "fields": 1000, "blocks": 2000}
@@ -21,8 +21,9 @@ def best_of(runs: int, command: Sequence[Word], folder: Path) -> Cost:
     return min((measure(command, folder) for _ in range(runs)), key=lambda cost: cost.seconds)
 
 
-def embedded(program: corpus.Program) -> corpus.Built:
-    return corpus.build(program, "embedded", ["-O2", "-w", *plugin_flags("embed")])
+def embedded(program: corpus.Program, level: str = "-O2") -> corpus.Built:
+    debug = ["-g"] if level == "-O0" else []
+    return corpus.build(program, f"embedded{level}", [level, *debug, "-w", *plugin_flags("embed")])
 
 
 def compile_commands(program: corpus.Program) -> list[list[str]]:
@@ -122,25 +123,13 @@ def solvers(programs: Programs, runs: int) -> None:
     )
 
 
-def plugin_seconds(program: corpus.Program, options: Sequence[str]) -> tuple[float, float]:
-    """The plugin's phases and the whole -O2 compile, from one -ftime-report, so that noise hits both alike."""
-    commands = compile_commands(program)
-    own = total = 0.0
+def compile_seconds(command: list[str], runs: int) -> list[float]:
+    """One unit at -O2: without the plugin, with it, and with embed. They take turns, so that noise hits all alike."""
     with tempfile.TemporaryDirectory() as scratch:
-        for command in commands:
-            watch = [
-                "-O2",
-                *plugin_flags(*options),
-                "-ftime-report",
-                "-dumpdir",
-                f"{scratch}/",
-                "-o",
-                f"{scratch}/unit.s",
-            ]
-            report = subprocess.run([*command, *watch], capture_output=True, text=True, check=True).stderr
-            own += sum(map(float, re.findall(r"(?m)^ aliasfi \w+ +:(?: +[\d.]+ \( *\d+%\)){2} +([\d.]+)", report)))
-            total += float(re.findall(r"(?m)^ TOTAL +: +[\d.]+ +[\d.]+ +([\d.]+)", report)[0])
-    return own, total
+        plain = [*command, "-O2", "-dumpdir", f"{scratch}/", "-o", f"{scratch}/unit.s"]
+        variants = [plain, plain + plugin_flags(), plain + plugin_flags("embed")]
+        turns = [[measure(variant).seconds for variant in variants] for _ in range(runs)]
+    return [min(times) for times in zip(*turns)]
 
 
 def section_bytes(folder: Path, pattern: str) -> int:
@@ -151,21 +140,14 @@ def section_bytes(folder: Path, pattern: str) -> int:
 def overhead(programs: Programs, runs: int) -> None:
     rows = []
     for program in programs:
-        shares = [
-            min(100 * own / (total - own) for own, total in (plugin_seconds(program, options) for _ in range(runs)))
-            for options in ((), ("embed",))
-        ]
-        debug = corpus.build(program, "debug", ["-O0", "-g", "-w"])
-        rows.append(
-            [
-                program.name,
-                f"{shares[0]:.1f}%",
-                f"{shares[1]:.1f}%",
-                section_bytes(embedded(program).folder, r"\.aliasfi") // 1024,
-                section_bytes(debug.folder, r"\.debug_\w+") // 1024,
-            ]
-        )
-    print_table(["program", "default plugin", "embed", ".aliasfi (KB)", "-g at -O0 (KB)"], rows)
+        with ThreadPoolExecutor(JOBS) as pool:
+            times = pool.map(lambda command: compile_seconds(command, runs), compile_commands(program))
+            plain, *others = map(sum, zip(*times))
+        shares = [f"{100 * (seconds / plain - 1):+.1f}%" for seconds in others]
+        stored = section_bytes(embedded(program).folder, r"\.aliasfi")
+        debug = section_bytes(embedded(program, "-O0").folder, r"\.debug_\w+")
+        rows.append([program.name, f"{plain:.1f}", *shares, stored // 1024, debug // 1024])
+    print_table(["program", "-O2 (s)", "default plugin", "embed", ".aliasfi (KB)", "-O0 -g (KB)"], rows)
 
 
 def units(programs: Programs, runs: int) -> None:
@@ -173,7 +155,7 @@ def units(programs: Programs, runs: int) -> None:
     rows = []
     for program in programs:
         for level in ("-O0", "-O2"):
-            folder = corpus.build(program, f"units{level}", [level, "-w", *plugin_flags("embed")]).folder
+            folder = embedded(program, level).folder
             objects = sorted(path for path in folder.rglob("*.o") if "CMakeScratch" not in str(path))
             dump = folder / "dump.txt"
             for solver in SOLVERS:
@@ -234,6 +216,10 @@ def growth(_programs: Programs, runs: int) -> None:
                     given=generated.program(shape, size * factor),
                 )
                 for solver in SOLVERS:
+                    # Weihl's answer has every callback at every call there: 100 million edges at 10x.
+                    if (shape, solver, factor) == ("modules", "weihl", 10):
+                        seconds[solver].append("not run")
+                        continue
                     cost = best_of(runs, [COMMAND, "callgraph", f"--solver={solver}", "unit.o"], Path(scratch))
                     seconds[solver].append(f"{cost.seconds * 1000:.0f}")
             rows.append([shape, size, *(", ".join(pair) for pair in seconds.values())])

@@ -54,7 +54,9 @@ PROGRAMS = {
             "lua",
             "lua5.4",
             "src/lua",
-            lambda f: [make("-C", "src", f"CFLAGS={f.compile} -DLUA_USE_LINUX", f"LIBS={f.link} -ldl -lm", "lua")],
+            lambda f: [
+                make("-C", "src", f"CFLAGS={f.compile} -DLUA_USE_LINUX", f"LIBS={f.compile} {f.link} -ldl -lm", "lua")
+            ],
         ),
         Program("sqlite", "sqlite3", "sqlite3", sqlite_commands),
         Program(
