@@ -14,6 +14,7 @@ import generated
 from common import COMMAND, JOBS, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
 
 Programs = Sequence[corpus.Program]
+CMAKE_TRIALS = "CMakeScratch|CompilerId|CMakeTmp|_CMakeLTOTest"
 GROWTH = {"modules": 1000, "initialiser": 10000, "switch": 1000, "chain": 1000, "fields": 1000, "blocks": 2000}
 
 
@@ -22,8 +23,7 @@ def best_of(runs: int, command: Sequence[Word], folder: Path) -> Cost:
 
 
 def embedded(program: corpus.Program, level: str = "-O2") -> corpus.Built:
-    debug = ["-g"] if level == "-O0" else []
-    return corpus.build(program, f"embedded{level}", [level, *debug, "-w", *plugin_flags("embed")])
+    return corpus.build(program, f"embedded{level}", [level, "-w", *plugin_flags("embed")])
 
 
 def compile_commands(program: corpus.Program) -> list[list[str]]:
@@ -42,7 +42,7 @@ def compile_commands(program: corpus.Program) -> list[list[str]]:
     commands = []
     for log in logs.iterdir():
         directory, *words = log.read_text().split("\0")[:-1]
-        if "-dumpbase" in words and not re.search("CMakeScratch|CompilerId|CMakeTmp", directory):
+        if "-dumpbase" in words and not re.search(CMAKE_TRIALS, directory):
             commands.append(["env", "-C", directory, *without_dependencies(words[: words.index("-o")])])
     return sorted(commands)
 
@@ -145,9 +145,9 @@ def overhead(programs: Programs, runs: int) -> None:
             plain, *others = map(sum, zip(*times))
         shares = [f"{100 * (seconds / plain - 1):+.1f}%" for seconds in others]
         stored = section_bytes(embedded(program).folder, r"\.aliasfi")
-        debug = section_bytes(embedded(program, "-O0").folder, r"\.debug_\w+")
+        debug = section_bytes(corpus.build(program, "debug", ["-O2", "-g", "-w"]).folder, r"\.debug_\w+")
         rows.append([program.name, f"{plain:.1f}", *shares, stored // 1024, debug // 1024])
-    print_table(["program", "-O2 (s)", "default plugin", "embed", ".aliasfi (KB)", "-O0 -g (KB)"], rows)
+    print_table(["program", "-O2 (s)", "default plugin", "embed", ".aliasfi (KB)", "-g (KB)"], rows)
 
 
 def units(programs: Programs, runs: int) -> None:
@@ -156,7 +156,7 @@ def units(programs: Programs, runs: int) -> None:
     for program in programs:
         for level in ("-O0", "-O2"):
             folder = embedded(program, level).folder
-            objects = sorted(path for path in folder.rglob("*.o") if "CMakeScratch" not in str(path))
+            objects = sorted(path for path in folder.rglob("*.o") if not re.search(CMAKE_TRIALS, str(path)))
             dump = folder / "dump.txt"
             for solver in SOLVERS:
                 costs, sizes = [], []

@@ -14,8 +14,7 @@ class SignatureFilter {
   bool can_call(const Call& call, const Object& function) const;
 
   // For a function that may come back from unknown code. Its type must be the call's, but for void *,
-  // unless the program
-  // converts function pointers from its C type and to the call's.
+  // unless the program converts function pointers from its C type and to the call's.
   bool can_call_escaped(const Call& call, const Object& function) const;
 
  private:
