@@ -30,8 +30,8 @@ UNIT := $(wildcard testsuite/unit/*.cc testsuite/reference/*.cc)
 objects = $(patsubst %.cc,build/$1/%.o,$2)
 PLUGIN := build/$(TARGET)/aliasfi.so
 
-.PHONY: all plugin packages demo check check-sanitized fuzz lint format corpus soundness bench install uninstall deb \
-        clean distclean FORCE
+.PHONY: all plugin other-plugins packages demo check check-sanitized fuzz lint format corpus soundness bench install uninstall \
+        deb clean distclean FORCE
 all: aliasfi.so aliasfi libaliasfi-trace.a
 
 # Only the plugin for TARGET_GCC, under build/.
@@ -99,7 +99,6 @@ build/sanitized/aliasfi: $(call objects,sanitized,$(COMMAND) $(CORE))
 	@$(CXX) $(SANITIZE) $^ -lelf -lzstd -o $@
 
 $(foreach flavour,plain sanitized,$(call objects,$(flavour),$(UNIT))): | packages-check
-check check-sanitized: packages-check
 -include $(wildcard $(foreach flavour,plain sanitized runtime $(TARGET),build/$(flavour)/*/*/*.d))
 
 # Trying and testing.
@@ -109,12 +108,15 @@ demo: all
 	cd examples && $(TARGET_GCC) -fplugin=../aliasfi.so -fplugin-arg-aliasfi-whole-program -c events.c -o ../build/demo/events.o
 	@echo && cat build/demo/events.c.*.aliasfi
 
-check: all build/plain/unit-tests
+# The tests also load the plugin into other compilers.
+other-plugins: all packages-check
 	@for gcc in gcc-11 arm-none-eabi-gcc; do $(MAKE) plugin TARGET_GCC=$$gcc || exit; done
+
+check: other-plugins build/plain/unit-tests
 	@$(PYTHON) scripts/check.py
 
 # The unit tests, the fuzzing among them, and the command's tests, under ASan and UBSan.
-check-sanitized: all build/sanitized/unit-tests build/sanitized/aliasfi
+check-sanitized: other-plugins build/sanitized/unit-tests build/sanitized/aliasfi
 	@$(PYTHON) scripts/check.py --sanitized
 
 fuzz: build/sanitized/unit-tests
