@@ -22,7 +22,7 @@ COMMON := -std=c++20 -Iplugin -Ibuild/generated
 COMPILE = mkdir -p $(@D) && $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -c $< -o $@
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
-CORE := $(wildcard $(foreach folder,support ir sets models solvers clients report,plugin/$(folder)/*.cc))
+CORE := $(wildcard $(foreach folder,support sets ir link prepare models typing solvers naming clients query verify driver report,plugin/$(folder)/*.cc))
 COMMAND := $(wildcard plugin/cli/*.cc)
 PASS := $(wildcard plugin/gcc/*.cc)
 RUNTIME := $(wildcard plugin/runtime/*.cc)

@@ -9,7 +9,9 @@ from pathlib import Path
 from common import JOBS, ROOT, Failure, Word, run, run_script
 
 # A folder may include its own headers and those of the folders before it.
-LAYERS = ["support", "runtime", "sets", "ir", "models", "solvers", "clients", "report", "cli", "gcc"]
+LAYERS = (
+    "support runtime sets ir link prepare models typing solvers naming clients query verify driver report cli gcc"
+).split()
 
 
 def files(*patterns: str) -> list[Path]:

@@ -5,7 +5,6 @@
 #include <sstream>
 
 #include "cli/progress.h"
-#include "clients/verify.h"
 #include "report/graphs.h"
 #include "report/json.h"
 #include "report/queries.h"
@@ -14,6 +13,7 @@
 #include "support/algorithm.h"
 #include "support/error.h"
 #include "support/files.h"
+#include "verify/verify.h"
 
 namespace aliasfi {
 namespace {

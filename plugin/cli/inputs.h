@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/surroundings.h"
-#include "ir/link.h"
+#include "link/link.h"
 
 namespace aliasfi {
 

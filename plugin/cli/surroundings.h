@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/elf_file.h"
-#include "ir/world.h"
+#include "prepare/world.h"
 
 namespace aliasfi {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "clients/names.h"
+#include "naming/names.h"
 
 namespace aliasfi {
 

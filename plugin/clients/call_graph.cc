@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "clients/names.h"
-#include "ir/world.h"
+#include "naming/names.h"
+#include "prepare/world.h"
 #include "support/algorithm.h"
 #include "support/components.h"
 #include "support/error.h"

@@ -1,6 +1,6 @@
 #include "gcc/pass.h"
 
-#include "ir/link.h"
+#include "link/link.h"
 #include "report/graphs.h"
 #include "report/json.h"
 #include "report/text.h"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ir/builder.h"
-#include "ir/world.h"
 #include "models/model.h"
+#include "prepare/world.h"
 
 namespace aliasfi {
 

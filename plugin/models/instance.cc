@@ -1,6 +1,6 @@
 #include "models/instance.h"
 
-#include "ir/wrappers.h"
+#include "prepare/wrappers.h"
 #include "support/algorithm.h"
 #include "support/text.h"
 

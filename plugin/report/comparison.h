@@ -1,7 +1,7 @@
 // Several solvers side by side on one program.
 #pragma once
 
-#include "clients/analysis.h"
+#include "driver/analysis.h"
 
 namespace aliasfi {
 

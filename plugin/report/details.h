@@ -1,7 +1,7 @@
 // The lines that the `details` dump adds to each function: its constraints and the solver's own sets.
 #pragma once
 
-#include "clients/names.h"
+#include "naming/names.h"
 
 namespace aliasfi {
 

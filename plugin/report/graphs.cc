@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "ir/world.h"
+#include "prepare/world.h"
 #include "support/text.h"
 
 namespace aliasfi {

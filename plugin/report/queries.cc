@@ -1,7 +1,7 @@
 #include "report/queries.h"
 
-#include "clients/accessors.h"
 #include "clients/alias.h"
+#include "query/accessors.h"
 #include "report/json.h"
 #include "report/text.h"
 #include "support/algorithm.h"

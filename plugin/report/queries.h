@@ -1,9 +1,9 @@
 // Answers questions in source terms, any number from one solve.
 #pragma once
 
-#include "clients/analysis.h"
 #include "clients/call_graph.h"
-#include "clients/why.h"
+#include "driver/analysis.h"
+#include "query/why.h"
 #include "report/json_writer.h"
 #include "report/sources.h"
 

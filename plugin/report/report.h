@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "clients/analysis.h"
 #include "clients/call_graph.h"
-#include "clients/names.h"
+#include "driver/analysis.h"
+#include "naming/names.h"
 
 namespace aliasfi {
 

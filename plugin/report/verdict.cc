@@ -1,6 +1,6 @@
 #include "report/verdict.h"
 
-#include "clients/names.h"
+#include "naming/names.h"
 #include "report/json_writer.h"
 #include "support/text.h"
 

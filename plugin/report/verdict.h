@@ -1,7 +1,7 @@
 // What `aliasfi verify` prints.
 #pragma once
 
-#include "clients/verify.h"
+#include "verify/verify.h"
 
 namespace aliasfi {
 

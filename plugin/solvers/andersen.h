@@ -4,7 +4,7 @@
 // bcch, dom, ssa and dense run on it too. Each supplies Versions, which split a cell into several sets.
 #pragma once
 
-#include "solvers/inclusion_graph.h"
+#include "sets/inclusion_graph.h"
 #include "solvers/solution.h"
 
 namespace aliasfi {

@@ -9,7 +9,7 @@
 // ones to that. The closure is the same, and the graph stays linear in the program.
 #pragma once
 
-#include "solvers/inclusion_graph.h"
+#include "sets/inclusion_graph.h"
 #include "solvers/solution.h"
 
 namespace aliasfi {

@@ -1,10 +1,10 @@
 // The stored formats: the samples of every released version still open, and damage gives an Error.
-#include "clients/verify.h"
 #include "reference/random_program.h"
 #include "report/text.h"
 #include "solvers/andersen.h"
 #include "support/files.h"
 #include "unit/helpers.h"
+#include "verify/verify.h"
 
 namespace aliasfi::test {
 namespace {

@@ -1,6 +1,6 @@
 // Seeded properties of the solvers on random Programs.
 #include "clients/alias.h"
-#include "clients/function_pointers.h"
+#include "driver/function_pointers.h"
 #include "reference/interpreter.h"
 #include "reference/reference.h"
 #include "solvers/ssa.h"

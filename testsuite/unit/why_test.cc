@@ -1,4 +1,4 @@
-#include "clients/why.h"
+#include "query/why.h"
 
 #include "reference/random_program.h"
 #include "unit/helpers.h"

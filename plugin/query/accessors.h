@@ -1,7 +1,7 @@
 // Who may read or write a variable.
 #pragma once
 
-#include "clients/expression.h"
+#include "query/expression.h"
 
 namespace aliasfi {
 

@@ -1,4 +1,4 @@
-#include "solvers/inclusion_graph.h"
+#include "sets/inclusion_graph.h"
 
 #include "support/algorithm.h"
 #include "support/components.h"

@@ -1,4 +1,4 @@
-#include "clients/scope.h"
+#include "query/scope.h"
 
 #include "ir/binding.h"
 #include "ir/layout.h"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "clients/constants.h"
-#include "clients/trace_reader.h"
-#include "ir/link.h"
+#include "link/link.h"
+#include "verify/trace_reader.h"
 
 namespace aliasfi {
 

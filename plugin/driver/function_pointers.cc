@@ -1,4 +1,4 @@
-#include "clients/function_pointers.h"
+#include "driver/function_pointers.h"
 
 #include "ir/fields.h"
 #include "solvers/weihl.h"

@@ -1,4 +1,4 @@
-#include "ir/link.h"
+#include "link/link.h"
 
 #include "ir/builder.h"
 #include "ir/fields.h"

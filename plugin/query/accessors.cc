@@ -1,4 +1,4 @@
-#include "clients/accessors.h"
+#include "query/accessors.h"
 
 #include "clients/call_graph.h"
 #include "support/algorithm.h"

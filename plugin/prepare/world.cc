@@ -1,4 +1,4 @@
-#include "ir/world.h"
+#include "prepare/world.h"
 
 #include <map>
 

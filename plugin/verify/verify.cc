@@ -1,4 +1,4 @@
-#include "clients/verify.h"
+#include "verify/verify.h"
 
 #include <bit>
 #include <map>

@@ -1,10 +1,10 @@
-#include "clients/expression.h"
+#include "query/expression.h"
 
 #include <cctype>
 #include <optional>
 
-#include "clients/scope.h"
 #include "ir/layout.h"
+#include "query/scope.h"
 #include "support/algorithm.h"
 #include "support/error.h"
 

@@ -1,4 +1,4 @@
-#include "clients/names.h"
+#include "naming/names.h"
 
 #include "ir/layout.h"
 #include "support/algorithm.h"

@@ -1,7 +1,7 @@
 // Which variable a name means.
 #pragma once
 
-#include "clients/expression.h"
+#include "query/expression.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
-#include "clients/analysis.h"
+#include "driver/analysis.h"
 
-#include "clients/function_pointers.h"
-#include "ir/wrappers.h"
+#include "driver/function_pointers.h"
 #include "models/expand.h"
+#include "prepare/wrappers.h"
 #include "support/files.h"
 
 namespace aliasfi {

@@ -1,7 +1,7 @@
 // From a linked Program to its Solution.
 #pragma once
 
-#include "clients/options.h"
+#include "driver/options.h"
 #include "models/model.h"
 
 namespace aliasfi {

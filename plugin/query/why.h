@@ -4,8 +4,8 @@
 
 #include <deque>
 
-#include "clients/expression.h"
-#include "clients/names.h"
+#include "naming/names.h"
+#include "query/expression.h"
 
 namespace aliasfi {
 

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "ir/world.h"
+#include "prepare/world.h"
 #include "solvers/solve.h"
 
 namespace aliasfi {

@@ -1,4 +1,4 @@
-#include "clients/why.h"
+#include "query/why.h"
 
 #include "clients/alias.h"
 #include "ir/binding.h"

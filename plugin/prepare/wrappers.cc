@@ -1,4 +1,4 @@
-#include "ir/wrappers.h"
+#include "prepare/wrappers.h"
 
 #include "support/algorithm.h"
 #include "support/components.h"

@@ -1,4 +1,4 @@
-#include "clients/options.h"
+#include "driver/options.h"
 
 #include <cstdlib>
 

@@ -1,4 +1,4 @@
-#include "clients/trace_reader.h"
+#include "verify/trace_reader.h"
 
 #include <endian.h>
 
