@@ -27,6 +27,7 @@ class Program:
     package: str
     executable: str
     commands: Callable[[Flags], list[list[str]]]
+    preparation: str = ""  # Run once, on the unpacked sources.
 
 
 def make(*arguments: str) -> list[str]:
@@ -39,6 +40,13 @@ def sqlite_commands(flags: Flags) -> list[list[str]]:
         make("-f", "/dev/null", f"CFLAGS={flags.compile}", "sqlite3.o", "shell.o"),
         ["sh", "-c", f"gcc {flags.compile} sqlite3.o shell.o {flags.link} {SQLITE_LIBRARIES} -o sqlite3"],
     ]
+
+
+def redis_commands(flags: Flags) -> list[list[str]]:
+    # The bundled libraries take their flags from the environment. Its Lua adds -O2 to them, whatever they are.
+    settings = [f"CFLAGS={flags.compile}", f"REDIS_LDFLAGS={flags.link}"]
+    options = ["MALLOC=libc", "USE_SYSTEMD=no", "OPTIMIZATION=", "DEBUG=", "OPT="]
+    return [["env", *settings, *make("-C", "src", *options, "redis-server")]]
 
 
 PROGRAMS = {
@@ -58,7 +66,7 @@ PROGRAMS = {
                 make("-C", "src", f"CFLAGS={f.compile} -DLUA_USE_LINUX", f"LIBS={f.compile} {f.link} -ldl -lm", "lua")
             ],
         ),
-        Program("sqlite", "sqlite3", "sqlite3", sqlite_commands),
+        Program("sqlite", "sqlite3", "sqlite3", sqlite_commands, "./configure --disable-tcl && make sqlite3.c shell.c"),
         Program(
             "ninja",
             "ninja-build",
@@ -77,8 +85,28 @@ PROGRAMS = {
             ],
         ),
         Program("git", "git", "git", lambda f: [make(*GIT_OPTIONS, f"CFLAGS={f.compile}", f"LDFLAGS={f.link}", "git")]),
+        Program(
+            "nginx",
+            "nginx",
+            "objs/nginx",
+            lambda f: [make("-f", "objs/Makefile", f"CFLAGS={f.compile}", f"LINK=gcc {f.compile} {f.link}", "binary")],
+            "./configure --without-http_rewrite_module --without-http_gzip_module",
+        ),
+        Program("redis", "redis", "src/redis-server", redis_commands),
     ]
 }
+
+
+def fetch_any_version(package: str, options: list[str], downloads: Path) -> None:
+    """A mirror may list an update whose files it lacks. Debian's revisions all share the upstream tarball."""
+    failure = Failure(f"the package lists have no source of {package}")
+    for version in re.findall(r"(?m)^Version: (.*)", run(["apt-cache", *options[1:], "showsrc", package])):
+        try:
+            run(["apt-get", *options, "source", "--download-only", f"{package}={version}"], downloads)
+            return
+        except Failure as failed:
+            failure = failed
+    raise failure
 
 
 def download(package: str) -> Path:
@@ -107,7 +135,7 @@ def download(package: str) -> Path:
             f"-oDir::Cache={apt}/cache",
         ]
         run(["apt-get", *options, "update"])
-        run(["apt-get", *options, "source", "--download-only", package], downloads)
+        fetch_any_version(package, options, downloads)
     return max(downloads.glob(pattern))
 
 
@@ -119,8 +147,7 @@ def sources(program: Program) -> Path:
     shutil.rmtree(draft, ignore_errors=True)
     draft.mkdir(parents=True)
     run(["tar", "xf", download(program.package), "--strip-components=1"], draft)
-    if program.name == "sqlite":
-        run(["sh", "-c", "./configure --disable-tcl && make sqlite3.c shell.c"], draft)
+    run(["sh", "-c", program.preparation], draft)
     draft.rename(folder)
     return folder
 
