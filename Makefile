@@ -45,9 +45,10 @@ packages-%: FORCE
 
 # Building.
 
-build/generated/library.models.inc: plugin/models/library.models
+MODELS := $(patsubst plugin/models/%,build/generated/%.inc,$(wildcard plugin/models/*.models))
+build/generated/%.models.inc: plugin/models/%.models
 	@mkdir -p $(@D) && { printf 'R"models('; cat $<; echo ')models"'; } > $@
-$(foreach flavour,plain sanitized,build/$(flavour)/plugin/models/model.o): build/generated/library.models.inc
+$(foreach flavour,plain sanitized,build/$(flavour)/plugin/models/model.o): $(MODELS)
 
 build/plain/%.o: %.cc | packages
 	@echo "  CXX   $<"
@@ -122,7 +123,7 @@ check-sanitized: other-plugins build/sanitized/unit-tests build/sanitized/aliasf
 fuzz: build/sanitized/unit-tests
 	ALIASFI_SEED_FACTOR=$(or $(FACTOR),20) $<
 
-lint: packages packages-lint build/generated/library.models.inc
+lint: packages packages-lint $(MODELS)
 	@$(PYTHON) scripts/lint.py -- $(COMMON) -Itestsuite -isystem $(PLUGIN_DIR)/include
 
 format: packages-lint

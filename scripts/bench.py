@@ -73,7 +73,7 @@ def ipa_pta_seconds(program: corpus.Program) -> float:
 
 def precision(executable: Path, *options: str) -> list[dict[str, Any]]:
     solvers: list[dict[str, Any]] = json.loads(
-        run([COMMAND, "compare", "-q", "--format=json", "--sites=0", *options, executable])
+        run([COMMAND, "compare", "-q", "--format=json", "--sites=0", "--closed", *options, executable])
     )["solvers"]
     return solvers
 
@@ -91,7 +91,7 @@ def solvers(programs: Programs, runs: int) -> None:
         references.append([program.name, f"{parse:.2f}", f"{ipa_pta_seconds(program):.2f}"])
         for row in precision(built.executable, "--solvers=" + ",".join(SOLVERS)):
             cost = best_of(
-                runs, [COMMAND, "callgraph", "-q", f"--solver={row['solver']}", built.executable], built.folder
+                runs, [COMMAND, "callgraph", "-q", "--closed", f"--solver={row['solver']}", built.executable], built.folder
             )
             rows.append(
                 [
@@ -121,6 +121,25 @@ def solvers(programs: Programs, runs: int) -> None:
         ],
         rows,
     )
+
+
+def sharpness(programs: Programs, _runs: int) -> None:
+    """The default solver under each memory model."""
+    rows = []
+    for program in programs:
+        for level, model in (("-O0", "typed"), ("-O2", "typed"), ("-O2", "bytes")):
+            row = precision(embedded(program, level).executable, "--solvers=ssa", f"--memory={model}")[0]
+            rows.append(
+                [
+                    program.name,
+                    level,
+                    model,
+                    f"{row['external_calls']} of {row['indirect_calls']}",
+                    row["indirect_edges"],
+                    per(row, "dereference_targets", "dereferences"),
+                ]
+            )
+    print_table(["program", "level", "model", "calls marked external", "indirect edges", "targets a dereference"], rows)
 
 
 def compile_seconds(command: list[str], runs: int) -> list[float]:
@@ -227,14 +246,14 @@ def growth(_programs: Programs, runs: int) -> None:
 
 
 TABLES: dict[str, Callable[[Programs, int], None]] = {
-    table.__name__: table for table in (solvers, growth, overhead, units, gains)
+    table.__name__: table for table in (sharpness, solvers, growth, overhead, units, gains)
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", nargs="*", help="by default, all")
-    parser.add_argument("--tables", default="solvers,growth", help=f"of {', '.join(TABLES)} (default solvers,growth)")
+    parser.add_argument("--tables", default="sharpness,solvers,growth", help=f"of {', '.join(TABLES)} (default %(default)s)")
     parser.add_argument("--runs", type=int, default=3, help="the best of so many counts")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables.split(",")) - set(TABLES):

@@ -13,20 +13,23 @@ from pathlib import Path
 from typing import Callable, Optional, Sequence
 
 import corpus
+import punning
 from common import BUILD, COMMAND, JOBS, ROOT, RUNTIME, Failure, Word, plugin_flags, print_table, run, run_script
 
 GCC_TESTS = BUILD / "corpus" / "gcc-testsuite"
 EXCUSES = ROOT / "testsuite" / "soundness-exceptions.txt"
 COMPILE_SECONDS = 120
 RUN_SECONDS = 10
+MODELS = ("typed", "bytes")
+COUNTS = ("facts", "named_facts", "outside_facts", "external_facts", "indirect_edges_seen")
 
 
 @dataclass
 class Outcome:
     failure: str = ""
     skipped: str = ""
-    facts: int = 0
-    indirect_edges: int = 0
+    only_typed: bool = False  # The failure is a miss that `bytes` does not have.
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)  # By model, for the default solver.
 
 
 @dataclass
@@ -39,8 +42,7 @@ class Case:
 class Tally:
     passed: int = 0
     failed: int = 0
-    facts: int = 0
-    indirect_edges: int = 0
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)
     skipped: Counter[str] = field(default_factory=Counter)
 
 
@@ -61,15 +63,23 @@ def attempt(command: Sequence[Word], folder: Path, seconds: float) -> Optional[s
     return None if done.returncode == 0 else f"exit status {done.returncode}: {done.stderr[:1000]}"
 
 
-def verify(executable: Path, trace: Path) -> Outcome:
-    done = subprocess.run(
-        [COMMAND, "verify", "-q", "--all-solvers", "--format=json", executable, trace], capture_output=True, text=True
-    )
-    if not done.stdout:
-        return Outcome(failure=f"verify ended with status {done.returncode}: {done.stderr}")
-    solvers = json.loads(done.stdout)["solvers"]
-    missed = [f"{miss['loc']}: {each['solver']}: {miss['what']}" for each in solvers for miss in each["missed"]]
-    return Outcome("\n  ".join(missed[:8]), facts=solvers[0]["facts"], indirect_edges=solvers[0]["indirect_edges_seen"])
+def verify(executable: Path, trace: Path, *options: str) -> Outcome:
+    outcome = Outcome()
+    for model in MODELS:
+        command: list[Word] = [COMMAND, "verify", "-q", "--all-solvers", f"--memory={model}", "--format=json", *options]
+        done = subprocess.run([*command, executable, trace], capture_output=True, text=True)
+        if not done.stdout:
+            return Outcome(failure=f"verify under {model} ended with status {done.returncode}: {done.stderr}")
+        solvers = json.loads(done.stdout)["solvers"]
+        missed = [
+            f"{miss['loc']}: {each['solver']}, {model}: {miss['what']}" for each in solvers for miss in each["missed"]
+        ]
+        if missed:
+            outcome.failure = "\n  ".join(missed[:8])
+            outcome.only_typed = model == "typed"
+        default = next(each for each in solvers if each["solver"] == "ssa")
+        outcome.counts.update({(model, count): default[count] for count in COUNTS})
+    return outcome
 
 
 def compile_command(source: Path, level: str) -> list[Word]:
@@ -146,6 +156,16 @@ def csmith_case(seed: int) -> Case:
     return Case(f"csmith --seed {seed}", check)
 
 
+def punning_case(seed: int, level: str) -> Case:
+    def check(folder: Path) -> Outcome:
+        (folder / "random.c").write_text(punning.program(seed))
+        outcome = check_run(folder / "random.c", level, folder)
+        # These programs are well defined, so nothing excuses one.
+        return Outcome(failure=outcome.skipped) if outcome.skipped else outcome
+
+    return Case(f"punning.py {seed} {level}", check)
+
+
 def corpus_case(program: corpus.Program, level: str) -> Case:
     def check(folder: Path) -> Outcome:
         built = corpus.build(program, f"traced{level}", [level, "-w", *plugin_flags("trace")], traced=True)
@@ -155,7 +175,7 @@ def corpus_case(program: corpus.Program, level: str) -> Case:
             folder,
             {"ALIASFI_TRACE": str(trace)},
         )
-        return verify(built.executable, trace)
+        return verify(built.executable, trace, "--closed")
 
     return Case(f"{program.name} {level}", check)
 
@@ -170,6 +190,7 @@ def suites(levels: Sequence[str]) -> dict[str, Callable[[], list[Case]]]:
         "g++": lambda: file_cases(gcc_tests("g++.dg/torture", "*.C", r"dg-do\s+run"), check_run, levels),
         # One seed in eight gives a program that does not end.
         "csmith": lambda: [csmith_case(seed) for seed in range(1, 601)],
+        "punning": lambda: [punning_case(seed, level) for seed in range(1, 201) for level in levels],
         **{name: corpus_suite(program) for name, program in corpus.PROGRAMS.items()},
         "compile": lambda: file_cases(gcc_tests("gcc.c-torture/compile", "*.c"), check_compile, levels),
         "gfortran": lambda: file_cases(gcc_tests("gfortran.dg", "*.f[09]*", fortran)[::4], check_compile, levels),
@@ -190,8 +211,9 @@ def run_suite(cases: list[Case], jobs: int) -> Tally:
     tally = Tally()
     with ThreadPoolExecutor(jobs) as pool:
         for case, outcome in zip(cases, pool.map(outcome_of, cases)):
-            if outcome.failure and case.name in excuses:
-                tally.skipped[excuses[case.name]] += 1
+            excuse = excuses.get(case.name, "")
+            if outcome.failure and excuse and (outcome.only_typed or not excuse.startswith("needs bytes")):
+                tally.skipped[excuse.partition(",")[0]] += 1
             elif outcome.failure:
                 print(f"FAIL: {case.name}\n  {outcome.failure}", flush=True)
                 tally.failed += 1
@@ -199,8 +221,7 @@ def run_suite(cases: list[Case], jobs: int) -> Tally:
                 tally.skipped[outcome.skipped] += 1
             else:
                 tally.passed += 1
-                tally.facts += outcome.facts
-                tally.indirect_edges += outcome.indirect_edges
+                tally.counts += outcome.counts
     return tally
 
 
@@ -223,16 +244,18 @@ def main() -> int:
             cases = random.Random(arguments.seed).sample(cases, min(arguments.sample, len(cases)))
         tallies[name] = run_suite(cases, arguments.jobs)
     print_table(
-        ["suite", "passed", "failed", "facts checked", "indirect edges seen", "skipped"],
+        ["suite", "model", "facts checked", "by name", "outside", "only external", "indirect edges seen"],
         [
-            [
-                name,
-                t.passed,
-                t.failed,
-                t.facts,
-                t.indirect_edges,
-                "; ".join(f"{count} {reason}" for reason, count in t.skipped.most_common()),
-            ]
+            [name, model, *(tally.counts[model, count] for count in COUNTS)]
+            for name, tally in tallies.items()
+            for model in MODELS
+            if tally.counts
+        ],
+    )
+    print_table(
+        ["suite", "passed", "failed", "skipped"],
+        [
+            [name, t.passed, t.failed, "; ".join(f"{count} {reason}" for reason, count in t.skipped.most_common())]
             for name, t in tallies.items()
         ],
     )

@@ -59,12 +59,13 @@ class Command {
   }
 
   // --quiet does not hide that an answer is coarser than was asked for.
-  void tell_notices() {
-    for (const std::string& notice : analysis_->solution().notices) {
+  void warn(const std::vector<std::string>& notices, const std::string& solver = "") {
+    for (const std::string& notice : notices) {
       progress_.clear();
-      complain("warning: " + notice);
+      complain(concat("warning: ", solver, notice));
     }
   }
+  void tell_notices() { warn(analysis_->solution().notices); }
 
   void load() {
     const Stopwatch clock;
@@ -73,6 +74,14 @@ class Command {
     Inputs inputs = load_inputs(request_.files, request_.openness, request_.analysis.world);
     units_ = std::move(inputs.units);
     for (const std::string& message : inputs.notes) note(message);
+    if (!inputs.program.has_types && request_.analysis.memory == MemoryModel::Typed)
+      note(
+          "a unit has section format 1, which has no types, so the memory model is bytes; rebuild it for "
+          "sharper answers");
+    if (const std::string cause = why_open_to_loaded_code(inputs.program, request_.analysis.world);
+        !cause.empty())
+      note(cause +
+           ", so code that is loaded at run time counts as unknown code; if there is none, give --closed");
     const double seconds = clock.seconds();
     progress_.begin("preparing");
     analysis_.emplace(std::move(inputs.program), request_.analysis);
@@ -85,10 +94,14 @@ class Command {
   // With no way in, every answer would be empty.
   void require_root() const {
     const Program& program = analysis_->program;
+    const auto is_hardware = [&](const Call& call) {
+      const ObjectId callee = program.constant_object(call.callee);
+      return call.kind == CallKind::AtExit && callee && program.objects[callee].unit == kEmptyString;
+    };
     for (StatementId id : program.statements_of(kStartup)) {
       const Statement& statement = program.statements[id];
       const ObjectId named = program.constant_object(statement.value);
-      if (statement.op == Op::Call ||
+      if ((statement.op == Op::Call && !is_hardware(program.calls[statement.call])) ||
           (statement.op == Op::Escape && (!named || program.objects[named].unit != kEmptyString) &&
            (!named || program.objects[named].definition != Definition::None)))
         return;
@@ -178,27 +191,46 @@ class Command {
     }
   }
 
-  std::string check_traces() {
+  Verdict verdict_of(Analysis& analysis, Solver solver, const std::vector<ConstantLoad>& constants) {
+    if (!request_.all_solvers) return verify(analysis.solution(), constants, units_, runs_);
+    SolverOptions options = analysis.options.solving;
+    options.solver = solver;
+    return verify(*solve(analysis.workspace, options), constants, units_, runs_);
+  }
+
+  static std::vector<ConstantLoad> constants_of(Analysis& analysis) {
     std::vector<std::string> notices;
-    const std::vector<ConstantLoad> constants =
-        find_constants(analysis_->workspace, analysis_->options.solving, notices);
+    return find_constants(analysis.workspace, analysis.options.solving, notices);
+  }
+
+  // Tells a program that breaks the typed model's assumptions from any other miss.
+  void try_under_bytes(Solver solver, Verdict& verdict) {
+    if (!under_bytes_) {
+      AnalysisOptions options = request_.analysis;
+      options.memory = MemoryModel::Bytes;
+      World ignored = options.world;
+      under_bytes_.emplace(load_inputs(request_.files, request_.openness, ignored).program, options);
+    }
+    compare_with_bytes(analysis_->program, verdict, under_bytes_->program,
+                       verdict_of(*under_bytes_, solver, constants_of(*under_bytes_)));
+  }
+
+  std::string check_traces() {
+    const std::vector<ConstantLoad> constants = constants_of(*analysis_);
     std::vector<std::pair<Solver, Verdict>> verdicts;
     for (const SolverInfo& info : kSolvers) {
       if (request_.all_solvers ? !can_solve(analysis_->program, info.solver)
                                : info.solver != analysis_->options.solving.solver)
         continue;
-      SolverOptions options = analysis_->options.solving;
-      options.solver = info.solver;
-      const std::unique_ptr<Solution> own =
-          request_.all_solvers ? solve(analysis_->workspace, options) : nullptr;
-      const Verdict& verdict =
-          verdicts
-              .emplace_back(info.solver, verify(own ? *own : analysis_->solution(), constants, units_, runs_))
-              .second;
+      Verdict& verdict =
+          verdicts.emplace_back(info.solver, verdict_of(*analysis_, info.solver, constants)).second;
       if (verdict.runs == 0)
         throw Error(join(request_.operands, ", "), ": the trace comes from another build than ",
                     join(request_.files, ", "), "; delete it and run this build");
-      if (!verdict.misses.empty()) status_ = kFailure;
+      if (request_.all_solvers) warn(verdict.notices, concat(info.name, ": "));
+      if (verdict.misses.empty()) continue;
+      status_ = kFailure;
+      if (analysis_->program.has_types) try_under_bytes(info.solver, verdict);
     }
     return as_json() ? verdicts_json(analysis_->program, verdicts)
                      : verdicts_text(analysis_->program, verdicts);
@@ -209,6 +241,7 @@ class Command {
   std::vector<UnitMap> units_;
   std::vector<TraceRun> runs_;
   std::optional<Analysis> analysis_;
+  std::optional<Analysis> under_bytes_;
   std::optional<Queries> queries_;
   ExitCode status_ = kSuccess;
 };

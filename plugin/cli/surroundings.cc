@@ -92,9 +92,12 @@ class Surroundings {
 
   void examine_linked(const ElfFile& file) {
     NameSet dynamic;
+    if (!world_.exported) world_.exported.emplace();
     for (const ElfSymbol& symbol : file.dynamic_symbols) {
       dynamic.insert(symbol.name);
       if (!symbol.defined) continue;
+      world_.exported->push_back(symbol.name);
+      if (world_.closed) continue;
       world_.named.push_back(symbol.name);
       // The program that loads a library may override its weak symbols.
       if (file.kind == ElfFile::Kind::Library && !has_main_) replaceable_.insert(symbol.name);

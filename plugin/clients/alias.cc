@@ -11,12 +11,14 @@ namespace {
 
 bool has_escaped_member(Solution& solution, Set addresses) {
   Workspace& workspace = solution.workspace;
-  return any_of(
-      workspace.sets.elements<ObjectId>(workspace.memory.objects_in(addresses)), [&](ObjectId object) {
-        // The linker may merge a literal with one of a library's, and a library knows its own functions.
-        const Object& target = solution.program.objects[object];
-        return solution.escaped(object) || object == kLiteralsObject || target.definition == Definition::None;
-      });
+  return any_of(workspace.sets.elements<ObjectId>(workspace.memory.objects_in(addresses)),
+                [&](ObjectId object) {
+                  // The linker may merge a literal with one of a library's, and a library knows its own
+                  // functions.
+                  const Object& target = solution.program.objects[object];
+                  return solution.escaped(object) || object == kLiteralsObject ||
+                         target.definition == Definition::None || target.has(Object::kOutside);
+                });
 }
 
 void add_variables_in_memory(Solution& solution, Names& names, ObjectId id,

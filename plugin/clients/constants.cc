@@ -87,6 +87,7 @@ class Propagation {
     if (pointers.empty() || sets_.intersects(memory_.objects_in(pointers), mixed_up_) ||
         !std::ranges::all_of(sets_.elements<AddressId>(pointers), is_variable))
       return;
+    if (!load.result) load.result = program_.formulas[load.formula].loaded;
     if (!load.result) load.result = build_.temporary();
     cells_ = sets_.unite(cells_, memory_.cells_at(pointers, load.span));
     objects_ = sets_.unite(objects_, memory_.objects_in(pointers));

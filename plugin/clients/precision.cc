@@ -16,15 +16,20 @@ Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& c
   const Program& program = solution.program;
   SetStore& sets = solution.workspace.sets;
   std::vector<uint32_t> escaped_objects;
-  std::vector<uint32_t> code_objects;
   for (ObjectId id : program.objects.ids()) {
     const Object& object = program.objects[id];
     if (object.holds_data() && solution.escaped(id)) escaped_objects.push_back(id.index);
-    if (object.kind == ObjectKind::Function || object.kind == ObjectKind::Label)
-      code_objects.push_back(id.index);
   }
   const Set escaped = sets.of(escaped_objects);
-  const Set code = sets.of(code_objects);
+  Memory& memory = solution.workspace.memory;
+  HashMap<uint64_t, Set> touched_objects;
+  // The objects that the dump lists for the access.
+  const auto touched = [&](Set pointers, SpanId span) {
+    return sets.map<AddressId>(pointers, touched_objects, span.index, [&](AddressId pointer) {
+      const ObjectId object = memory[pointer].object;
+      return object <= kLiteralsObject || memory.touches(pointer, span) ? object : ObjectId();
+    });
+  };
   Precision result;
   HashMap<uint64_t, bool> aliases;
   for (FunctionId function : program.functions.ids()) {
@@ -37,8 +42,8 @@ Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& c
       const bool external = solution.has_external(targets);
       ++result.dereferences;
       result.external_dereferences += external;
-      result.dereference_targets += sets.size(sets.unite(
-          sets.subtract(solution.workspace.memory.objects_in(targets), code), external ? escaped : Set()));
+      result.dereference_targets +=
+          sets.size(sets.unite(touched(targets, site.span), external ? escaped : Set()));
       if (contains(recent, site.pointer)) continue;
       for (Operand earlier : recent) {
         const Set other = solution.points_to(earlier);
@@ -55,6 +60,7 @@ Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& c
       continue;
     ++result.indirect_calls;
     result.indirect_edges += call.targets.size();
+    result.external_calls += call.external;
   }
   return result;
 }

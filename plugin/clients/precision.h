@@ -10,6 +10,7 @@ struct Precision {
   uint64_t dereference_targets = 0;  // Objects. `external` counts as one, plus every object that has escaped.
   uint64_t external_dereferences = 0;
   uint64_t indirect_calls = 0;
+  uint64_t external_calls = 0;  // Among the indirect ones.
   uint64_t indirect_edges = 0;
   uint64_t pairs = 0;  // Of nearby dereferences in one function, through different pointers.
   uint64_t no_alias_pairs = 0;

@@ -4,22 +4,16 @@
 #include "models/expand.h"
 #include "prepare/wrappers.h"
 #include "support/files.h"
+#include "typing/dereferences.h"
+#include "typing/numbers.h"
 
 namespace aliasfi {
 
-ModelTable load_models(const std::vector<std::string>& files) {
+ModelTable load_models(const std::vector<std::string>& files, const World& world) {
   ModelTable models = ModelTable::built_in();
+  if (world.closed) models.add_closed_world();
   for (const std::string& file : files) models.add(read_text_file(file), file, true);
   return models;
-}
-
-Program prepared(Program linked, const World& world, const ModelTable& models) {
-  Builder build(linked);
-  redirect_symbols(build, world);
-  expand_models(build, models, world);
-  add_roots(build, world);
-  find_allocation_wrappers(build);
-  return linked;
 }
 
 Analysis::Analysis(Program linked, const AnalysisOptions& chosen)
@@ -27,10 +21,19 @@ Analysis::Analysis(Program linked, const AnalysisOptions& chosen)
 
 Program Analysis::prepare(Program linked) {
   const Stopwatch clock;
-  Program ready = prepared(std::move(linked), options.world, load_models(options.model_files));
-  if (options.function_pointers_only) keep_function_pointers_only(ready);
+  linked.has_types &= options.memory == MemoryModel::Typed;
+  Builder build(linked);
+  settle_fixed_addresses(build);
+  redirect_symbols(build, options.world);
+  expand_models(build, load_models(options.model_files, options.world), options.world);
+  add_roots(build, options.world);
+  if (linked.has_types) drop_numbers(linked);
+  find_allocation_wrappers(build);
+  settle_types(linked);
+  if (linked.has_types) filter_dereferenced_pointers(linked);
+  if (options.function_pointers_only) keep_function_pointers_only(linked);
   phases.push_back({"prepare", clock.seconds()});
-  return ready;
+  return linked;
 }
 
 Solution& Analysis::solution() {

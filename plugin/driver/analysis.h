@@ -7,10 +7,7 @@
 namespace aliasfi {
 
 // The built-in models, and the user's on top.
-ModelTable load_models(const std::vector<std::string>& files);
-
-// Adds what the solvers need to a linked Program: library models, roots and allocation wrappers.
-Program prepared(Program linked, const World& world, const ModelTable& models);
+ModelTable load_models(const std::vector<std::string>& files, const World& world = {});
 
 class Analysis {
  public:
@@ -24,6 +21,7 @@ class Analysis {
   Solution& solution();  // Solves on first use.
 
  private:
+  // Adds what the solvers need: the memory model, library models, roots and allocation wrappers.
   Program prepare(Program linked);
 
   std::unique_ptr<Solution> solution_;

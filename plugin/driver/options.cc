@@ -21,6 +21,12 @@ double seconds(Value value) {
 constexpr Option<Options> kOptions[] = {
     {"solver", "NAME", "weihl, andersen, bcch, dom, ssa (the default) or dense",
      [](Options& o, Value v) { o.solving.solver = parse_solver(v); }},
+    {"memory", "MODEL", "typed (the default), or bytes for a program that breaks C's aliasing rules",
+     [](Options& o, Value v) {
+       o.memory = static_cast<MemoryModel>(choose("memory model", v, {"typed", "bytes"}));
+     }},
+    {"closed", "", "no code is loaded at run time: dlsym finds only the exports, and nobody else uses them",
+     [](Options& o, Value) { o.world.closed = true; }},
     {"ssa-base", "NAME", "what primes ssa: weihl, andersen (the default) or bcch",
      [](Options& o, Value v) { o.solving.ssa_base = parse_solver(v, true); }},
     {"ssa-rounds", "N", "stop ssa after N rounds, short of its fixed point",

@@ -5,12 +5,14 @@
 
 #include "prepare/world.h"
 #include "solvers/solve.h"
+#include "typing/memory_model.h"
 
 namespace aliasfi {
 
 struct AnalysisOptions {
   SolverOptions solving;
   World world;
+  MemoryModel memory = MemoryModel::Typed;
   std::vector<std::string> model_files;
   bool strict_types = false;
   bool function_pointers_only = false;

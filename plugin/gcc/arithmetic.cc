@@ -1,3 +1,5 @@
+#include <array>
+
 #include "gcc/arithmetic.h"
 
 namespace aliasfi {
@@ -111,6 +113,25 @@ Offsets offsets_of(tree offset) {
   if (TREE_CODE(offset) == INTEGER_CST && TYPE_PRECISION(TREE_TYPE(offset)) <= HOST_BITS_PER_WIDE_INT)
     return Offsets::exactly(int_cst_value(offset));
   return linear(offset, 0);
+}
+
+std::optional<int64_t> possible_bits(tree integer, int depth) {
+  if (tree_fits_shwi_p(integer)) return tree_to_shwi(integer);
+  if (TREE_CODE(integer) != SSA_NAME || depth > kDeepest / 2) return std::nullopt;
+  std::vector<tree> choices;
+  if (auto* phi = dyn_cast<gphi*>(SSA_NAME_DEF_STMT(integer)))
+    for (unsigned i = 0; i < gimple_phi_num_args(phi); ++i) choices.push_back(gimple_phi_arg_def(phi, i));
+  if (gassign* step = assignment_of(integer);
+      step && contains(std::array{SSA_NAME, INTEGER_CST, BIT_IOR_EXPR}, gimple_assign_rhs_code(step)))
+    for (unsigned i = 1; i < gimple_num_ops(step); ++i) choices.push_back(gimple_op(step, i));
+  if (choices.empty() || choices.size() > kDeepest) return std::nullopt;
+  int64_t bits = 0;
+  for (tree choice : choices) {
+    const std::optional<int64_t> more = possible_bits(choice, depth + 1);
+    if (!more) return std::nullopt;
+    bits |= *more;
+  }
+  return bits;
 }
 
 bool comes_from_pointer(tree integer) { return computed_with(integer, converts_pointer); }

@@ -1,12 +1,17 @@
 // What the SSA definitions of a number or a pointer tell about pointer arithmetic with it.
 #pragma once
 
+#include <optional>
+
 #include "gcc/types.h"
 
 namespace aliasfi {
 
 // The values that a byte offset may have.
 Offsets offsets_of(tree offset);
+
+// Every bit that an integer may have, if it is made of constants by choosing and by `|`.
+std::optional<int64_t> possible_bits(tree integer, int depth = 0);
 
 // Whether an integer was made from a pointer in this function.
 bool comes_from_pointer(tree integer);

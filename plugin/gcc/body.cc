@@ -51,6 +51,7 @@ void Body::lower() {
   blocks_.resize(last_basic_block_for_fn(cfun));
   for (size_t i = 0; i < blocks.size(); ++i) blocks_[blocks[i]->index] = BlockId(program_.blocks.size() + i);
   values_.resize(num_ssa_names);
+  has_strict_types_ = has_strict_types();
   find_scopes();
   find_needed();
   build_.begin_function(id_);
@@ -117,6 +118,7 @@ void Body::lower_block(basic_block block) {
     if (const Position position = unit_.symbols.position_of(gimple_location(current_)); position.line != 0)
       build_.position = position;
     const uint32_t first = program_.statements.count();
+    first_own_register_ = program_.registers.count();
     lower_statement(current_);
     // A query may name any line, so each has a statement.
     if (std::exchange(marked_line, build_.position.line) != build_.position.line &&
@@ -138,11 +140,11 @@ void Body::lower_entry() {
   for (tree parameter = DECL_ARGUMENTS(cfun->decl); parameter; parameter = DECL_CHAIN(parameter)) {
     std::vector<RegisterId> parts;
     if (is_gimple_reg(parameter)) {
-      parts.push_back(register_for(parameter));
+      parts.push_back(register_for(parameter, TREE_TYPE(parameter)));
       bind(parameter, parts.back());
     } else {
       parts.resize(unit_.types.pieces(TREE_TYPE(parameter)).size());
-      for (RegisterId& part : parts) part = build_.temporary();
+      for (RegisterId& part : parts) part = declared(build_.temporary(), TREE_TYPE(parameter));
       write(parameter, TREE_TYPE(parameter), {parts.begin(), parts.end()});
     }
     own().parameters.push_back(std::move(parts));
@@ -157,7 +159,7 @@ void Body::lower_entry() {
     bind(result, own().return_slot);
   } else if (!VOID_TYPE_P(TREE_TYPE(result))) {
     own().results.resize(unit_.types.pieces(TREE_TYPE(result)).size());
-    for (RegisterId& part : own().results) part = build_.temporary();
+    for (RegisterId& part : own().results) part = declared(build_.temporary(), TREE_TYPE(result));
   }
   build_.emit(Op::Mark);
 }
@@ -166,7 +168,7 @@ void Body::lower_phis(basic_block block) {
   for (auto at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at)) {
     tree result = gimple_phi_result(at.phi());
     if (virtual_operand_p(result) || !needed(result)) continue;
-    const RegisterId reg = register_for(SSA_NAME_VAR(result));
+    const RegisterId reg = register_for(SSA_NAME_VAR(result), TREE_TYPE(result));
     values_[SSA_NAME_VERSION(result)] = reg;
     build_.position = {};
     for (unsigned i = 0; i < gimple_phi_num_args(at.phi()); ++i) {

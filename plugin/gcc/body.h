@@ -1,5 +1,5 @@
 // Lowers one function. body.cc has its blocks, body_values.cc its registers, body_memory.cc its loads and
-// stores, and body_calls.cc its calls and asm statements.
+// stores, body_types.cc the types of all those, and body_calls.cc its calls and asm statements.
 #pragma once
 
 #include <array>
@@ -11,6 +11,9 @@
 #include "gcc/references.h"
 
 namespace aliasfi {
+
+// Whether the current function promises what C does about the types of its accesses.
+bool has_strict_types();
 
 class Body {
  public:
@@ -47,9 +50,10 @@ class Body {
   void need_operands(gimple* statement, std::vector<tree>& pending);
   bool needed(tree name) const { return needed_[SSA_NAME_VERSION(name)]; }
   Operand value_of(tree operand);
-  RegisterId register_for(tree variable);
+  RegisterId register_for(tree variable, tree type);
   void define(tree name, Operand value);
   Operand computed(gassign* statement);
+  Operand cast(gassign* statement);
   Operand pointer_sum(gassign* statement);
   Operand integer_sum(gassign* statement);
   Operand blurred(Operand value);
@@ -58,14 +62,23 @@ class Body {
   void lower_assignment(gassign* statement);
   Access access(tree ref, bool for_address = false);
   Operand address_of(tree ref);
-  std::vector<Span> parts_of(const Access& access, tree type);
+  std::vector<Span> parts_of(const Access& access, tree ref, tree type);
   // These take any operand, in memory or not. A value has one part for each piece of `type`.
   std::vector<Operand> read(tree operand, tree type, bool is_needed = true);
   void write(tree operand, tree type, const std::vector<Operand>& parts, FormulaId number = {});
-  void add_access_site(SiteKind kind, const Access& access, tree ref);
+  void add_access_site(SiteKind kind, const Access& access, tree ref, const std::vector<Span>& parts);
+
+  RegisterId declared(RegisterId reg, tree type);
+  Operand converted(Operand value, tree type);
+  void note_cast(Operand value, tree from, tree to);
+  void find_move(tree loaded);
+  std::optional<AccessTypeId> type_of_move(const Access& access, tree ref);
+  AccessTypeId type_of_member(const Reference& reference, tree type);
+  AccessTypeId type_of_piece(const Reference& reference, const Span& piece, tree type);
 
   void lower_call(gcall* statement);
   bool lower_probe(gcall* statement, tree callee);
+  Span listed();
   bool lower_builtin(gcall* statement, tree callee);
   void lower_internal_call(gcall* statement);
   Operand callee_of(gcall* statement);
@@ -81,6 +94,10 @@ class Body {
   std::vector<bool> needed_;
   std::vector<std::optional<Operand>> values_;              // By SSA version.
   HashMap<const void*, std::vector<Operand>> wide_values_;  // The words of a register, as they were loaded.
+  uint32_t first_own_register_ = 0;                         // Of the current statement.
+  // For each register that only carries a value from one load to stores: the reference at the other end.
+  HashMap<const void*, tree> moves_;
+  bool has_strict_types_ = true;
   HashSet<RegisterId> blurred_;
   HashSet<RegisterId> integer_loads_;
   std::vector<Operand> labels_;  // Those whose address is taken.

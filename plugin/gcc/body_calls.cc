@@ -4,20 +4,11 @@
 #include "gcc/body.h"
 
 #include "gcc/arithmetic.h"
+#include "gcc/identity.h"
 #include "gcc/source_text.h"
 
 namespace aliasfi {
 namespace {
-
-// The size of what a pointer was declared to point to, before any conversion to void *.
-int64_t pointee_size(tree pointer) {
-  while (TREE_CODE(pointer) == SSA_NAME && gimple_assign_cast_p(SSA_NAME_DEF_STMT(pointer)) &&
-         POINTER_TYPE_P(TREE_TYPE(gimple_assign_rhs1(SSA_NAME_DEF_STMT(pointer)))))
-    pointer = gimple_assign_rhs1(SSA_NAME_DEF_STMT(pointer));
-  tree type = TREE_TYPE(TREE_TYPE(pointer));
-  while (TREE_CODE(type) == ARRAY_TYPE) type = TREE_TYPE(type);
-  return size_in_bytes_or_zero(type);
-}
 
 std::optional<std::string_view> literal_in(tree operand) {
   if (TREE_CODE(operand) != ADDR_EXPR) return std::nullopt;
@@ -25,6 +16,22 @@ std::optional<std::string_view> literal_in(tree operand) {
   if (TREE_CODE(text) == ARRAY_REF && integer_zerop(TREE_OPERAND(text, 1))) text = TREE_OPERAND(text, 0);
   if (TREE_CODE(text) != STRING_CST) return std::nullopt;
   return std::string_view(TREE_STRING_POINTER(text), TREE_STRING_LENGTH(text));
+}
+
+// GCC too takes such an asm for a function of its inputs, as a byte swap or a bit scan is.
+bool is_arithmetic(gasm* statement) {
+  bool only_numbers = gimple_asm_ninputs(statement) != 0;
+  const auto look_at = [&](tree operand) {
+    only_numbers &= !is_in_memory(TREE_VALUE(operand)) && !POINTER_TYPE_P(TREE_TYPE(TREE_VALUE(operand)));
+  };
+  for (unsigned i = 0; i < gimple_asm_ninputs(statement); ++i) look_at(gimple_asm_input_op(statement, i));
+  for (unsigned i = 0; i < gimple_asm_noutputs(statement); ++i) look_at(gimple_asm_output_op(statement, i));
+  return only_numbers && !gimple_asm_volatile_p(statement) && !gimple_asm_clobbers_memory_p(statement);
+}
+
+bool looks_up_symbol(gcall* statement) {
+  tree callee = gimple_call_fndecl(statement);
+  return callee && contains(std::array{"dlsym", "dlvsym"}, identifier_text(DECL_NAME(callee)));
 }
 
 }  // namespace
@@ -44,7 +51,8 @@ void Body::lower_call(gcall* statement) {
     target = nullptr;
   } else if (target && (TREE_CODE(target) != SSA_NAME || needed(target))) {
     call.results.resize(unit_.types.pieces(type).size());
-    for (RegisterId& part : call.results) part = build_.temporary();
+    for (RegisterId& part : call.results)
+      part = declared(build_.temporary(), gimple_call_return_type(statement));
   }
   const std::vector<Operand> results(call.results.begin(), call.results.end());
   call.site = add_site({.kind = SiteKind::Call,
@@ -55,6 +63,8 @@ void Body::lower_call(gcall* statement) {
   build_.call(std::move(call));
   if (!target) return;
   unit_.types.note_conversion(type, gimple_call_return_type(statement));
+  if (results.size() == 1 && TREE_CODE(target) != SSA_NAME)
+    note_cast(results.front(), gimple_call_return_type(statement), type);
   write(target, type, results);
 }
 
@@ -80,12 +90,19 @@ Argument Body::lower_argument(tree operand, tree parameter_type) {
   Argument passed{read(operand, type)};
   if (POINTER_TYPE_P(type)) {
     passed.flags = Argument::kPointer;
-    passed.number = pointee_size(operand);
+    passed.number = size_in_bytes_or_zero(declared_pointee(operand));
+    if (tree pointee = declared_pointee(operand); !FUNC_OR_METHOD_TYPE_P(pointee))
+      passed.pointee = unit_.types.lower(pointee);
+    note_cast(passed.parts.front(), type, parameter_type);
     if (parameter_type && POINTER_TYPE_P(parameter_type) && !TYPE_READONLY(TREE_TYPE(parameter_type)))
       passed.flags |= Argument::kWritable;
   } else if (TREE_CODE(operand) == INTEGER_CST && tree_fits_shwi_p(operand)) {
     passed.flags = Argument::kExactNumber;
     passed.number = tree_to_shwi(operand);
+  } else if (const std::optional<int64_t> bits =
+                 is_narrow(type) || POINTER_SIZE <= 32 ? possible_bits(operand) : std::nullopt) {
+    passed.flags = Argument::kKnownBits;
+    passed.number = *bits;
   } else if (INTEGRAL_TYPE_P(type) && TREE_CODE(operand) == SSA_NAME) {
     const Offsets multiples = offsets_of(operand);
     passed.number = multiples.first == 0 ? multiples.stride : 0;
@@ -109,6 +126,8 @@ void Body::describe_arguments(gcall* statement, Call& call) {
     if (!rest) continue;
     rest = TREE_CHAIN(rest);
     format = literal_in(operand);
+    if (format && looks_up_symbol(statement))
+      passed.text = build_.string(format->substr(0, format->find('\0')));
     ++named;
   }
   if (format) mark_printed_arguments(*format, std::span(call.arguments).subspan(named));
@@ -135,6 +154,15 @@ bool Body::lower_probe(gcall* statement, tree callee) {
   return true;
 }
 
+// The first pointer in a va_list.
+Span Body::listed() {
+  for (const Span& piece : unit_.types.pieces(without_arrays(va_list_type_node)))
+    if (piece.type > kNumberAccess && piece.type &&
+        program_.types[program_.access_types[piece.type].scalar].kind == TypeKind::Pointer)
+      return piece;
+  return build_.word();
+}
+
 // A va_list holds the values of all the extra arguments, so copying it copies them.
 bool Body::lower_builtin(gcall* statement, tree callee) {
   if (!fndecl_built_in_p(callee, BUILT_IN_NORMAL)) return false;
@@ -143,16 +171,18 @@ bool Body::lower_builtin(gcall* statement, tree callee) {
   switch (DECL_FUNCTION_CODE(callee)) {
     case BUILT_IN_VA_START:
       if (count == 0) return false;
-      build_.store(operand(0),
-                   Span::of(0, std::max(size_in_bytes_or_zero(va_list_type_node),
-                                        pointee_size(gimple_call_arg(statement, 0)))),
-                   own().variadic);
+      build_.store(
+          operand(0),
+          Span::of(0, std::max(size_in_bytes_or_zero(va_list_type_node),
+                               size_in_bytes_or_zero(declared_pointee(gimple_call_arg(statement, 0)))))
+              .as(listed().type),
+          own().variadic);
       return true;
     case BUILT_IN_VA_COPY:
       if (count != 2) return false;
-      build_.store(operand(0), Span::of(0, size_in_bytes_or_zero(va_list_type_node)),
+      build_.store(operand(0), Span::of(0, size_in_bytes_or_zero(va_list_type_node)).as(listed().type),
                    TREE_CODE(va_list_type_node) == ARRAY_TYPE
-                       ? build_.load(operand(1), build_.word())
+                       ? build_.load(operand(1), listed())
                        : build_.merged(read(gimple_call_arg(statement, 1), va_list_type_node)));
       return true;
     case BUILT_IN_INIT_TRAMPOLINE:
@@ -185,7 +215,7 @@ void Body::lower_internal_call(gcall* statement) {
   const auto starts_name = [&](std::string_view prefix) { return name.starts_with(prefix); };
   Operand result;
   if (function == IFN_VA_ARG) {
-    result = build_.load(inputs.front(), build_.word());
+    result = build_.load(inputs.front(), listed());
     if (target) unit_.types.note_conversion(TREE_TYPE(target), ptr_type_node);
   } else if (function == IFN_LAUNDER || function == IFN_BUILTIN_EXPECT) {
     result = inputs.front();
@@ -216,11 +246,13 @@ void Body::lower_asm(gasm* statement) {
   for (unsigned i = 0; i < gimple_asm_noutputs(statement); ++i)
     take(TREE_VALUE(gimple_asm_output_op(statement, i)), false);
   Operand result = build_.merged(inputs);
+  const uint32_t flags = is_arithmetic(statement) ? Statement::kOnlyBytes : 0U;
   if (!empty) {
-    build_.escape(result);
-    result = build_.merged({{blurred(result), kExternalConstant}});
+    if (result) build_.emit({.op = Op::Escape, .flags = flags, .value = result});
+    result =
+        build_.merged({{blurred(result), flags == 0 ? kExternalConstant : build_.constant(kFixedInteger)}});
   }
-  if (!empty || gimple_asm_clobbers_memory_p(statement)) build_.emit(Op::Sync);
+  if (!empty || gimple_asm_clobbers_memory_p(statement)) build_.emit({.op = Op::Sync, .flags = flags});
   for (unsigned i = 0; i < gimple_asm_noutputs(statement); ++i) {
     tree output = TREE_VALUE(gimple_asm_output_op(statement, i));
     // The template may leave memory as it was.

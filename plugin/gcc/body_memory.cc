@@ -1,7 +1,11 @@
 // Assignments, and the loads and stores in them.
+#include "ir/copies.h"
+
 #include "gcc/body.h"
+#include "gcc/identity.h"
 
 #include "gcc/arithmetic.h"
+#include "gcc/identity.h"
 
 namespace aliasfi {
 namespace {
@@ -23,12 +27,14 @@ void Body::lower_assignment(gassign* statement) {
     unit_.types.note_conversion(TREE_TYPE(target), TREE_TYPE(source));
   if (TREE_CODE(target) != SSA_NAME) {
     const std::vector<Operand> parts = read(source, TREE_TYPE(target));
+    if (parts.size() == 1) note_cast(parts.front(), TREE_TYPE(source), TREE_TYPE(target));
     return write(target, TREE_TYPE(target), parts, formula_of(source));
   }
   if (moves && is_in_memory(source)) {
+    find_move(target);
     const std::vector<Operand> parts = read(source, TREE_TYPE(target), needed(target));
     if (parts.size() > 1) wide_values_.emplace(target, parts);
-    define(target, build_.merged(parts));
+    define(target, converted(build_.merged(parts), TREE_TYPE(source)));
   } else if (needed(target)) {
     define(target, computed(statement));
   }
@@ -46,37 +52,55 @@ Body::Access Body::access(tree ref, bool for_address) {
     return {unit_.address_of(reference.base), reference, false};
   tree pointer = TREE_OPERAND(reference.base, 0);
   // Whatever number is dereferenced is an address, however small.
-  if (TREE_CODE(pointer) == INTEGER_CST && !for_address) return {kExternalConstant, reference, true};
+  if (TREE_CODE(pointer) == INTEGER_CST && !for_address)
+    return {build_.constant(kFixedPointer), reference, true};
   return {value_of(pointer), reference, TREE_CODE(pointer) != ADDR_EXPR};
 }
 
 Operand Body::address_of(tree ref) {
   const Access target = access(ref, true);
-  return build_.shifted(target.pointer, target.reference.span.at, target.reference.names_member);
+  const Operand address =
+      build_.shifted(target.pointer, target.reference.span.at, target.reference.names_member,
+                     type_of_member(target.reference, TREE_TYPE(ref)));
+  // The typed model must see that a pointer member's address is taken, whatever it is assigned to.
+  if (tree member = without_arrays(TREE_TYPE(ref)); address.reg() && address != target.pointer &&
+                                                    !AGGREGATE_TYPE_P(member) &&
+                                                    !FUNC_OR_METHOD_TYPE_P(member))
+    program_.registers[address.reg()].pointee = followed_pointee(program_, unit_.types.lower(member));
+  return address;
 }
 
-std::vector<Span> Body::parts_of(const Access& access, tree type) {
+std::vector<Span> Body::parts_of(const Access& access, tree ref, tree type) {
   const Span& whole = access.reference.span;
+  const std::optional<AccessTypeId> moved = type_of_move(access, ref);
+  const auto typed = [&](const Span& piece) {
+    return moved ? *moved : type_of_piece(access.reference, piece, type);
+  };
+  // GIMPLE assigns between pointers of different types without a conversion.
+  if (POINTER_TYPE_P(type) && POINTER_TYPE_P(TREE_TYPE(ref))) type = TREE_TYPE(ref);
+  std::vector<Span> parts = unit_.types.pieces(type);
+  const AccessTypeId of_whole = parts.empty() ? AccessTypeId() : typed(parts.front());
   const bool raw =
       is_raw_copy(type) && current_ && is_gimple_assign(current_) && access.reference.whole_bytes;
-  if (!raw && !AGGREGATE_TYPE_P(type)) return {whole};
-  std::vector<Span> parts =
-      raw ? copy_parts(size_in_bytes_or_zero(type), 4 * program_.pointer_size, program_.pointer_size)
-          : unit_.types.pieces(type);
-  if (raw) parts.push_back(Span::text());
+  if (!raw && !AGGREGATE_TYPE_P(type)) return {whole.as(of_whole)};
+  if (raw) parts = copy_parts(size_in_bytes_or_zero(type), 4 * program_.pointer_size, program_.pointer_size);
+  for (Span& part : parts) part.type = raw ? of_whole : typed(part);
+  if (raw) parts.push_back(Span::text().as(kNumberAccess));
   // The span of an array within an array's element is wider than the value, and a piece could be anywhere in
   // it.
   const bool widened = whole.size != size_in_bytes_or_zero(type) && access.reference.whole_bytes;
-  for (Span& part : parts) part = widened ? Span{whole.at, whole.size, part.content} : whole.at + part;
+  for (Span& part : parts)
+    part = widened ? Span{whole.at, whole.size, part.content, part.type} : whole.at + part;
   return parts;
 }
 
-void Body::add_access_site(SiteKind kind, const Access& access, tree ref) {
+void Body::add_access_site(SiteKind kind, const Access& access, tree ref, const std::vector<Span>& parts) {
   if (current_)
     add_site({.kind = kind,
               .indirect = access.indirect,
               .pointer = access.pointer,
-              .span = build_.span(access.reference.span)},
+              .span = build_.span(
+                  access.reference.span.as(parts.size() == 1 ? parts.front().type : AccessTypeId()))},
              ref);
 }
 
@@ -85,15 +109,15 @@ std::vector<Operand> Body::read(tree operand, tree type, bool is_needed) {
     return wide->second;
   if (!is_in_memory(operand)) return {value_of(operand)};
   const Access from = access(operand);
-  const std::vector<Span> parts = parts_of(from, type);
+  const std::vector<Span> parts = parts_of(from, operand, type);
   if (parts.empty()) return {};
   if (TREE_THIS_VOLATILE(operand)) build_.emit(Op::Sync);
-  add_access_site(SiteKind::Load, from, operand);
+  add_access_site(SiteKind::Load, from, operand, parts);
   const bool is_number = is_plain_integer(type) && parts.size() == 1 && from.reference.whole_bytes &&
                          !TREE_THIS_VOLATILE(operand) && !reverse_storage_order_for_component_p(operand);
   std::vector<Operand> values;
   for (const Span& part : parts) {
-    const RegisterId result = is_needed ? build_.temporary() : RegisterId();
+    const RegisterId result = is_needed ? program_.registers.add({.narrow = is_narrow(type)}) : RegisterId();
     build_.emit({.op = Op::Load,
                  .result = result,
                  .pointer = from.pointer,
@@ -108,18 +132,18 @@ std::vector<Operand> Body::read(tree operand, tree type, bool is_needed) {
 void Body::write(tree operand, tree type, const std::vector<Operand>& values, FormulaId number) {
   if (TREE_CODE(operand) == SSA_NAME) return define(operand, build_.merged(values));
   const Access to = access(operand);
-  std::vector<Span> parts = parts_of(to, type);
+  std::vector<Span> parts = parts_of(to, operand, type);
   if (parts.empty()) return;
   const bool pairs_up = values.size() == parts.size();
   const Operand any = pairs_up ? Operand() : build_.merged(values);
-  if (!pairs_up && !any) parts = {to.reference.span};
+  if (!pairs_up && !any) parts = {to.reference.span.as(parts.size() == 1 ? parts.front().type : kRawAccess)};
   // A store that throws, or that a longjmp out of a signal handler cuts short, may not happen.
   const bool certain =
       to.reference.whole_bytes && !cfun->calls_setjmp && !(current_ && stmt_ends_bb_p(current_));
-  add_access_site(SiteKind::Store, to, operand);
+  add_access_site(SiteKind::Store, to, operand, parts);
   for (size_t i = 0; i < parts.size(); ++i) {
     const StatementId store = build_.store(to.pointer, parts[i], pairs_up ? values[i] : any, certain);
-    if (to.reference.whole_bytes && parts[i] == to.reference.span &&
+    if (to.reference.whole_bytes && parts[i].as({}) == to.reference.span &&
         !reverse_storage_order_for_component_p(operand))
       program_.statements[store].formula = number;
   }

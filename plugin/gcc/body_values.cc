@@ -8,6 +8,24 @@ namespace {
 
 bool is_users_pointer(tree variable) { return is_users(variable) && POINTER_TYPE_P(TREE_TYPE(variable)); }
 
+// Such a temporary has its operand's type, but may well point behind the record: (struct body *) (head + 1).
+// One that has become a `void **` was cast on purpose.
+bool is_pointer_sum(tree name) {
+  gimple* sum = SSA_NAME_DEF_STMT(name);
+  if (!is_gimple_assign(sum) || gimple_assign_rhs_code(sum) != POINTER_PLUS_EXPR) return false;
+  tree pointee = TREE_TYPE(TREE_TYPE(name));
+  return !POINTER_TYPE_P(pointee) || !VOID_TYPE_P(TREE_TYPE(pointee));
+}
+
+// The front end makes an integer of each pointer that an atomic operation gives.
+bool is_atomic_result(tree value) {
+  tree callee = TREE_CODE(value) == SSA_NAME && is_gimple_call(SSA_NAME_DEF_STMT(value))
+                    ? gimple_call_fndecl(SSA_NAME_DEF_STMT(value))
+                    : nullptr;
+  return callee && width_suffix(identifier_text(DECL_NAME(callee))) != 0 &&
+         POINTER_TYPE_P(declared_pointee(gimple_call_arg(SSA_NAME_DEF_STMT(value), 0)));
+}
+
 // The register that an operand's value, or its address, comes from.
 tree register_in(tree operand) {
   if (!operand) return nullptr;
@@ -80,7 +98,7 @@ Operand Body::value_of(tree operand) {
     operand = TREE_OPERAND(operand, 0);
   if (TREE_CODE(operand) == SSA_NAME) return values_[SSA_NAME_VERSION(operand)].value_or(Operand());
   if (TREE_CODE(operand) == ADDR_EXPR) return address_of(TREE_OPERAND(operand, 0));
-  if (TREE_CODE(operand) == INTEGER_CST) return may_be_fixed_address(operand) ? kExternalConstant : Operand();
+  if (TREE_CODE(operand) == INTEGER_CST) return unit_.address_in_constant(operand);
   if (CONSTANT_CLASS_P(operand)) return {};
   if (TREE_CODE(operand) != CONSTRUCTOR) return kExternalConstant;
   std::vector<Operand> elements;
@@ -89,19 +107,23 @@ Operand Body::value_of(tree operand) {
   return build_.merged(elements);
 }
 
-RegisterId Body::register_for(tree variable) {
-  if (!is_users_pointer(variable)) return build_.temporary();
-  return program_.registers.add({build_.string(identifier_text(DECL_NAME(variable))),
-                                 unit_.types.lower(TREE_TYPE(variable)),
-                                 static_cast<uint32_t>(DECL_SOURCE_LINE(variable)), last_line_of(variable)});
+RegisterId Body::register_for(tree variable, tree type) {
+  if (!is_users_pointer(variable)) return declared(build_.temporary(), type);
+  return declared(
+      program_.registers.add({build_.string(identifier_text(DECL_NAME(variable))),
+                              unit_.types.lower(TREE_TYPE(variable)),
+                              static_cast<uint32_t>(DECL_SOURCE_LINE(variable)), last_line_of(variable)}),
+      type);
 }
 
 // A temporary simply stands for its value. A user's pointer gets a copy, which queries and `why` can name.
 void Body::define(tree name, Operand value) {
   if (is_users_pointer(SSA_NAME_VAR(name))) {
-    const RegisterId version = register_for(SSA_NAME_VAR(name));
+    const RegisterId version = register_for(SSA_NAME_VAR(name), TREE_TYPE(name));
     build_.copy(version, value);
     value = version;
+  } else if (!is_pointer_sum(name)) {
+    value = converted(value, TREE_TYPE(name));
   }
   values_[SSA_NAME_VERSION(name)] = value;
 }
@@ -116,8 +138,8 @@ Operand Body::blurred(Operand value) {
 Operand Body::computed(gassign* statement) {
   const tree_code code = gimple_assign_rhs_code(statement);
   tree first = gimple_assign_rhs1(statement);
-  if (gimple_assign_single_p(statement) || gimple_assign_cast_p(statement) || code == PAREN_EXPR ||
-      code == ADDR_SPACE_CONVERT_EXPR)
+  if (gimple_assign_cast_p(statement)) return cast(statement);
+  if (gimple_assign_single_p(statement) || code == PAREN_EXPR || code == ADDR_SPACE_CONVERT_EXPR)
     return value_of(first);
   if (TREE_CODE_CLASS(code) == tcc_comparison) return {};
   switch (code) {
@@ -147,6 +169,14 @@ Operand Body::computed(gassign* statement) {
         (code == BIT_IOR_EXPR && !comes_from_pointer(first)))
       inputs.push_back(value_of(gimple_op(statement, i)));
   return blurred(build_.merged(inputs));
+}
+
+Operand Body::cast(gassign* statement) {
+  tree source = gimple_assign_rhs1(statement);
+  const bool may_be_fixed = POINTER_TYPE_P(TREE_TYPE(gimple_assign_lhs(statement))) &&
+                            INTEGRAL_TYPE_P(TREE_TYPE(source)) && !comes_from_pointer(source) &&
+                            !is_atomic_result(source);
+  return build_.merged({{value_of(source), may_be_fixed ? build_.constant(kConvertedInteger) : Operand()}});
 }
 
 Operand Body::pointer_sum(gassign* statement) {

@@ -55,6 +55,12 @@
 
 namespace aliasfi {
 
+#ifdef GNU_USER_TARGET_OS_CPP_BUILTINS
+constexpr bool kTargetHasSystem = true;
+#else
+constexpr bool kTargetHasSystem = false;
+#endif
+
 // Whether the array that `ref` indexes may run past its declared end.
 inline bool is_trailing_array(tree ref) {
 #if BUILDING_GCC_MAJOR >= 13

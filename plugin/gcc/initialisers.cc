@@ -22,6 +22,9 @@ class Initialiser {
       const FormulaId number = in_array ? FormulaId() : unit_.number_formula(value);
       const Operand addresses = addresses_in(value);
       if (EXPR_HAS_LOCATION(value)) build_.position = unit_.symbols.position_of(EXPR_LOCATION(value));
+      if (const TypeId pointee = unit_.types.followed(type);
+          pointee != unit_.types.followed(TREE_TYPE(tree_strip_nop_conversions(value))))
+        build_.note_cast(addresses, pointee);
       if (addresses || !in_array) store(bytes, addresses, number);
     } else if (RECORD_OR_UNION_TYPE_P(TREE_TYPE(value))) {
       lower_fields(value, at, in_array);
@@ -67,7 +70,7 @@ class Initialiser {
   }
 
   Operand addresses_in(tree value) {
-    if (TREE_CODE(value) == INTEGER_CST) return may_be_fixed_address(value) ? kExternalConstant : Operand();
+    if (TREE_CODE(value) == INTEGER_CST) return unit_.address_in_constant(value);
     if (CONSTANT_CLASS_P(value)) return {};
     if (TREE_CODE(value) == ADDR_EXPR || TREE_CODE(value) == FDESC_EXPR) {
       const Reference target = decompose(TREE_OPERAND(value, 0), true, unit_.types);

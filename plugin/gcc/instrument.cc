@@ -154,9 +154,12 @@ class FunctionTracer {
     // An asm operand need not be accessed, or even be valid.
     if (!site.span || gimple_code(origin.statement) == GIMPLE_ASM) return;
     trace_access(id, origin);
-    if (site.kind == SiteKind::Load && program_.statements[site.statement].formula &&
-        is_gimple_assign(origin.statement))
-      after(origin.statement, "loaded", {ref(id), gimple_assign_lhs(origin.statement)});
+    if (site.kind != SiteKind::Load || !is_gimple_assign(origin.statement)) return;
+    tree value = gimple_assign_lhs(origin.statement);
+    if (TREE_CODE(value) == SSA_NAME && POINTER_TYPE_P(TREE_TYPE(value)))
+      after(origin.statement, "loaded_pointer", {ref(id), value});
+    else if (program_.statements[site.statement].formula)
+      after(origin.statement, "loaded", {ref(id), value});
   }
 
   void trace_access(SiteId id, const Origin& origin) {

@@ -1,5 +1,8 @@
 #include "gcc/lower.h"
 
+#include "gcc/arithmetic.h"
+#include "gcc/identity.h"
+
 namespace aliasfi {
 namespace {
 
@@ -38,7 +41,7 @@ void lower_thunk(UnitLowering& unit, FunctionId id, cgraph_node* node) {
   build.begin_next_block();
   const auto registers_for = [&](tree of) {
     std::vector<RegisterId> parts(TREE_ADDRESSABLE(of) ? 1 : unit.types.pieces(of).size());
-    for (RegisterId& part : parts) part = build.temporary();
+    for (RegisterId& part : parts) part = unit.program.registers.add({.narrow = is_narrow(of)});
     return parts;
   };
   function.return_slot = build.temporary();
@@ -55,12 +58,19 @@ void lower_thunk(UnitLowering& unit, FunctionId id, cgraph_node* node) {
   const std::vector<RegisterId> results = call.results;
   build.call(std::move(call));
   for (RegisterId result : results) {
-    function.results.push_back(build.temporary());
+    function.results.push_back(unit.program.registers.add(Register(unit.program.registers[result])));
     build.copy(function.results.back(), thunk.this_adjusting ? result : build.shifted(result, by));
   }
 }
 
 }  // namespace
+
+std::optional<bool> last_setting_of(opt_code flag) {
+  std::optional<bool> setting;
+  for (const cl_decoded_option& option : std::span(save_decoded_options, save_decoded_options_count))
+    if (option.opt_index == flag) setting = option.value != 0;
+  return setting;
+}
 
 bool is_plain_integer(tree type) {
   return INTEGRAL_TYPE_P(type) && TYPE_PRECISION(type) <= 64 &&
@@ -72,6 +82,13 @@ Operand UnitLowering::address_of(tree base) {
   if (CONSTANT_CLASS_P(base)) return build.address_of(kLiteralsObject);
   const ObjectId object = DECL_P(base) ? symbols.object_for(base) : kExternalObject;
   return object == kExternalObject ? kExternalConstant : build.address_of(object);
+}
+
+Operand UnitLowering::address_in_constant(tree integer) {
+  if (!may_be_fixed_address(integer)) return {};
+  tree type = TREE_TYPE(integer);
+  if (!POINTER_TYPE_P(type)) return build.constant(kFixedInteger);
+  return FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? kExternalConstant : build.constant(kFixedPointer);
 }
 
 FormulaId UnitLowering::integer_formula(tree type, Formula formula) {
@@ -105,6 +122,7 @@ Lowered lower_unit() {
   Lowered lowered{empty_program(POINTER_SIZE_UNITS)};
   UnitLowering unit(lowered.program);
   lowered.program.unit = unit.build.string(main_input_filename);
+  lowered.program.bare_metal = last_setting_of(OPT_ffreestanding).value_or(false) || !kTargetHasSystem;
   std::vector<symtab_node*> nodes;
   symtab_node* node = nullptr;
   FOR_EACH_SYMBOL(node)

@@ -1,6 +1,8 @@
 // Lowers everything that GCC has of a unit, or at link time of a program, to a Program.
 #pragma once
 
+#include <optional>
+
 #include "gcc/symbols.h"
 
 namespace aliasfi {
@@ -26,6 +28,7 @@ class UnitLowering {
 
   // The address of a declaration or of a constant.
   Operand address_of(tree base);
+  Operand address_in_constant(tree integer);
   FormulaId integer_formula(tree type, Formula formula);
   FormulaId number_formula(tree number);  // None unless it is an integer constant.
   void note_asm(const char* text);
@@ -40,6 +43,8 @@ class UnitLowering {
   HashMap<uint64_t, FormulaId> numbers_;
 };
 
+// What the command line says of an -f option, whatever its default and a function's own options are.
+std::optional<bool> last_setting_of(opt_code flag);
 bool is_plain_integer(tree type);
 void lower_initialisers(UnitLowering& unit);
 void lower_body(UnitLowering& unit, FunctionId id);

@@ -1,6 +1,7 @@
 #include "gcc/references.h"
 
 #include "gcc/arithmetic.h"
+#include "gcc/identity.h"
 
 namespace aliasfi {
 namespace {
@@ -45,6 +46,7 @@ Offsets offsets_of_component(tree ref, bool for_address, Reference& found, Types
     case COMPONENT_REF: {
       tree field = TREE_OPERAND(ref, 1);
       found.names_member = true;
+      if (!found.field) found.field = field;
       if (TREE_CODE(DECL_CONTEXT(field)) != RECORD_TYPE) types.note_reinterpretation(TREE_TYPE(field));
       if (TREE_OPERAND(ref, 2) || !is_constant(DECL_FIELD_OFFSET(field))) return Offsets::anywhere();
       const int64_t bit = tree_to_shwi(DECL_FIELD_BIT_OFFSET(field));
@@ -57,6 +59,7 @@ Offsets offsets_of_component(tree ref, bool for_address, Reference& found, Types
     case ARRAY_RANGE_REF:
       return offsets_of_element(ref, for_address);
     case BIT_FIELD_REF:
+      found.is_reinterpreted = true;
       if (!is_constant(TREE_OPERAND(ref, 1)) || !is_constant(TREE_OPERAND(ref, 2)))
         return Offsets::anywhere();
       select_bits(found, tree_to_shwi(TREE_OPERAND(ref, 2)), tree_to_shwi(TREE_OPERAND(ref, 1)));
@@ -64,12 +67,15 @@ Offsets offsets_of_component(tree ref, bool for_address, Reference& found, Types
     case IMAGPART_EXPR:
       return Offsets::exactly(size_in_bytes_or_zero(TREE_TYPE(ref)));
     case VIEW_CONVERT_EXPR:
+      found.is_reinterpreted = true;
       types.note_conversion(TREE_TYPE(ref), TREE_TYPE(TREE_OPERAND(ref, 0)));
       return {};
     default:
       return {};
   }
 }
+
+bool has_may_alias(tree type) { return lookup_attribute("may_alias", TYPE_ATTRIBUTES(type)) != nullptr; }
 
 tree without_size(tree ref) { return TREE_CODE(ref) == WITH_SIZE_EXPR ? TREE_OPERAND(ref, 0) : ref; }
 
@@ -84,8 +90,16 @@ Reference decompose(tree ref, bool for_address, Types& types) {
   for (; handled_component_p(ref); ref = TREE_OPERAND(ref, 0)) {
     const Offsets offsets = offsets_of_component(ref, for_address, found, types);
     found.span = for_address ? Span{offsets + found.span.at} : offsets + found.span;
+    if (tree outer = TREE_TYPE(TREE_OPERAND(ref, 0));
+        TREE_CODE(ref) == COMPONENT_REF && TREE_CODE(outer) != RECORD_TYPE) {
+      found.outermost_union = outer;
+      found.in_union = found.span.at;
+    }
+    found.may_alias |= has_may_alias(TREE_TYPE(ref));
   }
+  found.may_alias |= has_may_alias(TREE_TYPE(ref));
   if (TREE_CODE(ref) == MEM_REF) {
+    found.may_alias |= TYPE_REF_CAN_ALIAS_ALL(TREE_TYPE(TREE_OPERAND(ref, 1)));
     found.span.at = offsets_of(TREE_OPERAND(ref, 1)) + found.span.at;
     if (POINTER_TYPE_P(TREE_TYPE(TREE_OPERAND(ref, 0))))
       types.note_conversion(TREE_TYPE(ref), TREE_TYPE(TREE_TYPE(TREE_OPERAND(ref, 0))));
@@ -93,6 +107,19 @@ Reference decompose(tree ref, bool for_address, Types& types) {
   if (TREE_CODE(ref) == TARGET_MEM_REF) found.span.at = Offsets::anywhere();
   found.base = ref;
   return found;
+}
+
+bool is_folded_copy(tree ref) {
+  if (TREE_CODE(ref) != MEM_REF) return false;
+  tree alias_pointer = TREE_TYPE(TREE_OPERAND(ref, 1));
+  return TYPE_REF_CAN_ALIAS_ALL(alias_pointer) && size_in_bytes_or_zero(TREE_TYPE(alias_pointer)) == 1;
+}
+
+tree declared_pointee(tree pointer) {
+  while (TREE_CODE(pointer) == SSA_NAME && gimple_assign_cast_p(SSA_NAME_DEF_STMT(pointer)) &&
+         POINTER_TYPE_P(TREE_TYPE(gimple_assign_rhs1(SSA_NAME_DEF_STMT(pointer)))))
+    pointer = gimple_assign_rhs1(SSA_NAME_DEF_STMT(pointer));
+  return without_arrays(TREE_TYPE(TREE_TYPE(pointer)));
 }
 
 bool is_in_memory(tree operand) {

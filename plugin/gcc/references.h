@@ -10,7 +10,16 @@ struct Reference {
   Span span;
   bool whole_bytes = true;  // Not a bit-field, and not of unknown size.
   bool names_member = false;
+  tree field = nullptr;  // The innermost on the way.
+  tree outermost_union = nullptr;
+  Offsets in_union;
+  bool is_reinterpreted = false;  // GCC looks at the bytes as another type than the reference's.
+  bool may_alias = false;
 };
+
+// Whether GCC made the reference from an argument of memcpy, and what that was declared to point to.
+bool is_folded_copy(tree ref);
+tree declared_pointee(tree pointer);
 
 // With `for_address`, the span has size 1 and an index may be one past the end of its array.
 Reference decompose(tree ref, bool for_address, Types& types);

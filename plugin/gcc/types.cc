@@ -1,26 +1,10 @@
+#include "ir/copies.h"
+
+#include "gcc/identity.h"
 #include "gcc/types.h"
 
 namespace aliasfi {
 namespace {
-
-// A larger aggregate is copied word by word, with a period.
-constexpr size_t kMostPieces = 128;
-
-std::string type_name(tree type) {
-  tree name = TYPE_NAME(type);
-  return identifier_text(name && DECL_P(name) ? DECL_NAME(name) : name);
-}
-
-bool has_constant_offset(tree field) {
-  return DECL_FIELD_OFFSET(field) && tree_fits_shwi_p(byte_position(field));
-}
-
-template <class Visit>
-void for_each_field(tree record, Visit visit) {
-  for (tree field = TYPE_FIELDS(record); field; field = DECL_CHAIN(field))
-    if (TREE_CODE(field) == FIELD_DECL && TREE_TYPE(field) != error_mark_node && has_constant_offset(field))
-      visit(field);
-}
 
 char class_of(tree type) {
   if (VOID_TYPE_P(type)) return 'v';
@@ -58,15 +42,6 @@ char kind_of(tree type) {
                                                kLetters);
 }
 
-bool holds_characters(tree type) {
-  if (TREE_CODE(type) == ARRAY_TYPE)
-    return size_in_bytes_or_zero(TREE_TYPE(type)) == 1 || holds_characters(TREE_TYPE(type));
-  bool found = false;
-  if (RECORD_OR_UNION_TYPE_P(type))
-    for_each_field(type, [&](tree field) { found = found || holds_characters(TREE_TYPE(field)); });
-  return found;
-}
-
 // Fortran passes hidden arguments that its procedure types do not all show.
 bool has_reliable_prototypes() { return !lang_GNU_Fortran(); }
 
@@ -81,6 +56,21 @@ int64_t size_in_bytes_or_zero(tree type) {
 
 std::string identifier_text(tree name) {
   return name ? std::string(IDENTIFIER_POINTER(name), IDENTIFIER_LENGTH(name)) : "";
+}
+
+std::string type_name(tree type) {
+  tree name = TYPE_NAME(type);
+  return identifier_text(name && DECL_P(name) ? DECL_NAME(name) : name);
+}
+
+bool has_constant_offset(tree field) {
+  return DECL_FIELD_OFFSET(field) && tree_fits_shwi_p(byte_position(field));
+}
+
+TypeId Types::followed(tree pointer_type) {
+  if (!pointer_type || !POINTER_TYPE_P(pointer_type)) return {};
+  tree pointee = without_arrays(TREE_TYPE(pointer_type));
+  return FUNC_OR_METHOD_TYPE_P(pointee) ? TypeId() : followed_pointee(program_, lower(pointee));
 }
 
 TypeId Types::lower(tree type) {
@@ -106,7 +96,8 @@ TypeId Types::reserve(tree type) {
 }
 
 void Types::fill(TypeId id, tree type) {
-  Type lowered{.size = size_in_bytes_or_zero(type), .name = program_.types[id].name};
+  Type lowered{
+      .size = size_in_bytes_or_zero(type), .name = program_.types[id].name, .identity = identity_of(type)};
   if (POINTER_TYPE_P(type) || TREE_CODE(type) == ARRAY_TYPE) {
     lowered.kind = POINTER_TYPE_P(type) ? TypeKind::Pointer : TypeKind::Array;
     lowered.element = reserve(FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? void_type_node : TREE_TYPE(type));
@@ -123,42 +114,6 @@ void Types::fill(TypeId id, tree type) {
     std::ranges::stable_sort(lowered.fields, {}, &Field::offset);
   }
   program_.types[id] = std::move(lowered);
-}
-
-std::vector<Span> Types::pieces(tree type) {
-  const int64_t size = size_in_bytes_or_zero(type);
-  if (!AGGREGATE_TYPE_P(type) && size != 0)
-    return {Span::of(0, size, size == 1 ? Content::Bytes : Content::Value)};
-  return memoised(pieces_, type, [&] { return compute_pieces(type); });
-}
-
-std::vector<Span> Types::compute_pieces(tree type) {
-  const int64_t size = size_in_bytes_or_zero(type);
-  if (size == 0)
-    return !TYPE_SIZE_UNIT(type) || integer_zerop(TYPE_SIZE_UNIT(type)) ? std::vector<Span>()
-                                                                        : std::vector{Span::onward()};
-  std::vector<Span> all;
-  if (TREE_CODE(type) == ARRAY_TYPE) {
-    const int64_t element = size_in_bytes_or_zero(TREE_TYPE(type));
-    if (element <= 1) return {Span::of(0, size, Content::Bytes)};
-    for (const Span& piece : pieces(TREE_TYPE(type)))
-      all.push_back(Offsets::series(0, size - element, element) + piece);
-  } else if (TREE_CODE(type) == RECORD_TYPE) {
-    for_each_field(type, [&](tree field) {
-      tree whole = DECL_BIT_FIELD_REPRESENTATIVE(field) ? DECL_BIT_FIELD_REPRESENTATIVE(field) : field;
-      if (!has_constant_offset(whole) || (DECL_SIZE(field) && integer_zerop(DECL_SIZE(field)))) return;
-      for (const Span& piece : pieces(TREE_TYPE(whole)))
-        if (const Span moved = Offsets::exactly(int_byte_position(whole)) + piece;
-            all.empty() || all.back() != moved)
-          all.push_back(moved);
-    });
-  }
-  if ((TREE_CODE(type) != RECORD_TYPE && TREE_CODE(type) != ARRAY_TYPE) || all.size() > kMostPieces) {
-    all = copy_parts(size, 32 * program_.pointer_size, program_.pointer_size);
-    if (holds_characters(type))
-      for (Span& part : all) part.content = Content::Bytes;
-  }
-  return all;
 }
 
 Signature Types::signature_of(tree result, const std::vector<tree>& parameters, bool variadic, bool method) {

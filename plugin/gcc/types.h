@@ -12,6 +12,15 @@ namespace aliasfi {
 // 0 if it is not a constant.
 int64_t size_in_bytes_or_zero(tree type);
 std::string identifier_text(tree name);
+std::string type_name(tree type);
+bool has_constant_offset(tree field);
+
+template <class Visit>
+void for_each_field(tree record, Visit visit) {
+  for (tree field = TYPE_FIELDS(record); field; field = DECL_CHAIN(field))
+    if (TREE_CODE(field) == FIELD_DECL && TREE_TYPE(field) != error_mark_node && has_constant_offset(field))
+      visit(field);
+}
 
 class Types {
  public:
@@ -19,8 +28,14 @@ class Types {
 
   TypeId lower(tree type);
 
+  // What a pointer is declared to point to, for Register::pointee. None for any other type.
+  TypeId followed(tree pointer_type);
+
   // The parts in which a value of the type is copied or passed. A scalar has one.
   std::vector<Span> pieces(tree type);
+  // The access type of a piece once it lies in a struct's field, or at some offsets of a union.
+  AccessTypeId in_field(AccessTypeId piece, tree field);
+  AccessTypeId in_union(AccessTypeId piece, tree union_type, const Offsets& at);
 
   Signature signature_of_function(tree decl);
   Signature signature_of_call(gcall* call);
@@ -33,6 +48,8 @@ class Types {
   TypeId reserve(tree type);
   void fill(TypeId id, tree type);
   std::vector<Span> compute_pieces(tree type);
+  std::vector<Span> pieces_of_record(tree type);
+  std::vector<Span> words_of(tree type);
   Signature signature_of(tree result, const std::vector<tree>& parameters, bool variadic, bool method);
   Signature signature_of(tree function_type);
   StringId function_pointed_to(tree type);

@@ -3,12 +3,14 @@
 #include <utility>
 
 #include "support/algorithm.h"
+#include "support/text.h"
 
 namespace aliasfi {
 
 Program empty_program(int64_t pointer_size) {
   Program program;
   program.pointer_size = pointer_size;
+  program.access_types.resize(kNumberAccess.index + 1);
   Builder build(program);
   build.string("");
   program.objects.add({.kind = ObjectKind::External, .name = build.string("external")});
@@ -18,6 +20,26 @@ Program empty_program(int64_t pointer_size) {
   build.add_body(program.objects.add(
       {.kind = ObjectKind::Function, .flags = Object::kArtificial, .name = startup, .symbol = startup}));
   return program;
+}
+
+ObjectId Builder::outside(std::string_view name) {
+  const StringId text = string(concat("outside@", name));
+  if (outside_.empty())
+    for (ObjectId id : program_.objects.ids())
+      if (program_.objects[id].has(Object::kOutside)) outside_.emplace(program_.objects[id].name, id);
+  return memoised(outside_, text, [&] {
+    return program_.objects.add(
+        {.flags = Object::kOutside | Object::kArtificial | Object::kMany, .name = text, .symbol = text});
+  });
+}
+
+AccessTypeId Builder::bare_access(AccessKind kind, int64_t identity) {
+  return access_type({kind, memoised(bare_types_, identity, [&] {
+                        return program_.types.add(
+                            {.kind = identity == Type::kWord ? TypeKind::Scalar : TypeKind::Pointer,
+                             .size = program_.pointer_size,
+                             .identity = identity});
+                      })});
 }
 
 FunctionId Builder::add_body(ObjectId object) {
@@ -52,7 +74,7 @@ void Builder::copy(RegisterId result, Operand value) {
   if (result) emit({.op = Op::Copy, .result = result, .value = value});
 }
 
-Operand Builder::shifted(Operand value, const Offsets& by, bool member) {
+Operand Builder::shifted(Operand value, const Offsets& by, bool member, AccessTypeId first) {
   if (!value || (by == Offsets() && !member)) return value;
   if (value.constant()) {
     const Address base = program_.constants[value.constant()];
@@ -65,7 +87,7 @@ Operand Builder::shifted(Operand value, const Offsets& by, bool member) {
         .flags = member ? Statement::kMember : 0U,
         .result = result,
         .value = value,
-        .span = span({by})});
+        .span = span({by, 1, Content::Value, first})});
   return result;
 }
 
@@ -77,6 +99,10 @@ Operand Builder::merged(std::span<const Operand> values) {
   const RegisterId result = temporary();
   for (Operand value : distinct) copy(result, value);
   return result;
+}
+
+void Builder::note_cast(Operand pointer, TypeId pointee) {
+  if (pointer && pointee) copy(program_.registers.add({.pointee = pointee}), pointer);
 }
 
 Operand Builder::load(Operand pointer, const Span& bytes) {
@@ -120,6 +146,7 @@ void Builder::rewrite_statements(const std::function<void(FunctionId, const Stat
       for (StatementId id : std::exchange(program_.blocks[block].statements, {first, first})) {
         position = old[id].position;
         moved[id] = next_statement();
+        rewritten_ = id;
         rewrite(function, old[id]);
         if (moved[id] == next_statement()) emit(Op::Mark);
       }

@@ -1,5 +1,5 @@
 // Every stored field of the Program's records, in stored order. Writing, reading, checking and renumbering
-// all walk this one list. A change here is a new format version (see stored.h).
+// all walk this one list. A change here is a new format version (see stored.h), and new fields go last.
 #pragma once
 
 #include <tuple>
@@ -10,13 +10,16 @@ namespace aliasfi {
 
 inline auto fields(Position& x) { return std::tie(x.file, x.line, x.column); }
 inline auto fields(Offsets& x) { return std::tie(x.first, x.last, x.stride); }
-inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content); }
+inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content, x.type); }
 inline auto fields(Field& x) { return std::tie(x.name, x.offset, x.type); }
-inline auto fields(Type& x) { return std::tie(x.kind, x.size, x.name, x.element, x.fields); }
+inline auto fields(Type& x) { return std::tie(x.kind, x.size, x.name, x.element, x.fields, x.identity); }
+inline auto fields(AccessType& x) { return std::tie(x.kind, x.scalar, x.record, x.at); }
 inline auto fields(Signature& x) { return std::tie(x.classes, x.kinds, x.c_type); }
 inline auto fields(Address& x) { return std::tie(x.object, x.at, x.names_member); }
-inline auto fields(Register& x) { return std::tie(x.name, x.type, x.first_line, x.last_line); }
-inline auto fields(Argument& x) { return std::tie(x.parts, x.flags, x.number); }
+inline auto fields(Register& x) {
+  return std::tie(x.name, x.type, x.first_line, x.last_line, x.pointee, x.narrow);
+}
+inline auto fields(Argument& x) { return std::tie(x.parts, x.flags, x.number, x.pointee, x.text); }
 inline auto fields(Block& x) { return std::tie(x.number, x.statements, x.predecessors, x.memory_from); }
 
 inline auto fields(Object& x) {
@@ -43,8 +46,22 @@ inline auto fields(Function& x) {
 inline auto fields(Program& x) {
   return std::tie(x.pointer_size, x.unit, x.strings, x.types, x.objects, x.constants, x.spans, x.registers,
                   x.formulas, x.statements, x.blocks, x.calls, x.sites, x.functions, x.named_in_asm,
-                  x.cast_from, x.cast_to);
+                  x.cast_from, x.cast_to, x.access_types, x.has_types, x.bare_metal);
 }
+
+// How many of a record's last fields format 1 lacks.
+template <class T>
+constexpr size_t kFieldsAfterVersion1 = 0;
+template <>
+inline constexpr size_t kFieldsAfterVersion1<Span> = 1;
+template <>
+inline constexpr size_t kFieldsAfterVersion1<Type> = 1;
+template <>
+inline constexpr size_t kFieldsAfterVersion1<Register> = 2;
+template <>
+inline constexpr size_t kFieldsAfterVersion1<Argument> = 2;
+template <>
+inline constexpr size_t kFieldsAfterVersion1<Program> = 3;
 
 template <class T>
 concept Record = requires(T& record) {

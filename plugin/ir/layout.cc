@@ -73,7 +73,7 @@ Span fold_arrays(const Program& program, const Object& object, const Span& span)
       const int64_t end = type.size == 0 ? kFar : base + type.size;
       if (stride == 0 || span.end() > end || span.at.first < base) break;
       return {Offsets::series(base + (span.at.first - base) % stride, end - span.size, stride), span.size,
-              span.content};
+              span.content, span.type};
     }
     const Field* field = type.kind == TypeKind::Record
                              ? field_holding(program, type, span.at.first - base, span.end() - base)

@@ -62,15 +62,15 @@ Span Span::of(int64_t offset, int64_t size, Content content) {
   return {Offsets::exactly(offset), std::clamp<int64_t>(size, 1, kFar), content};
 }
 
-size_t Span::hash() const { return mix(at.hash(), size * 4 + static_cast<int>(content)); }
+size_t Span::hash() const { return mix(at.hash(), mix(size * 4 + static_cast<int>(content), type.index)); }
 
 Span operator+(const Offsets& base, const Span& span) {
   // An array inside an array element: taking it whole keeps the element's other fields apart.
   const int64_t extent = span.end() - span.at.first;
   if (!base.exact() && !span.at.exact() && extent <= base.stride && base.stride % span.at.stride == 0 &&
       span.size == span.at.stride)
-    return {base + Offsets::exactly(span.at.first), extent, span.content};
-  return {base + span.at, span.size, span.content};
+    return {base + Offsets::exactly(span.at.first), extent, span.content, span.type};
+  return {base + span.at, span.size, span.content, span.type};
 }
 
 bool overlap(const Span& a, const Span& b) {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "support/id.h"
+
 namespace aliasfi {
 
 // Beyond any real object. Sums stop here, so they never overflow.
@@ -38,17 +40,21 @@ bool may_be_equal(const Offsets& a, const Offsets& b);
 // out in characters. So Text meets Bytes and Text, at any offset, and never meets Value.
 enum class Content : uint8_t { Value, Bytes, Text, Last = Text };
 
+using AccessTypeId = Id<struct AccessType>;
+
 // `size` bytes at each of the offsets.
 struct Span {
   Offsets at;
   int64_t size = 1;
   Content content = Content::Value;
+  AccessTypeId type;  // None for an access that meets every type.
 
   static Span of(int64_t offset, int64_t size, Content content = Content::Value);
   static Span anywhere() { return {Offsets::anywhere(), 1, Content::Bytes}; }
   static Span onward(Content content = Content::Bytes) { return {Offsets::series(0, kFar, 1), 1, content}; }
   static Span text() { return {Offsets::anywhere(), 1, Content::Text}; }
 
+  Span as(AccessTypeId other) const { return {at, size, content, other}; }
   int64_t end() const { return at.endless() ? kFar : at.last + size; }
   auto operator<=>(const Span&) const = default;
   size_t hash() const;
@@ -56,6 +62,7 @@ struct Span {
 
 // The bytes of `span`, counted from any of `base`.
 Span operator+(const Offsets& base, const Span& span);
+// Whether the bytes meet, whatever the types.
 bool overlap(const Span& a, const Span& b);
 
 // Whether one write to `outer` replaces every byte of `inner`.

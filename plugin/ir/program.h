@@ -1,9 +1,10 @@
 // The compiler-free form of a unit, or of a whole program once units are linked.
 //
 // Values live in registers (GCC's SSA names) or in objects (all other storage). A value is the set of
-// addresses that it may carry, whatever its declared type.
+// addresses that it may carry. A unit serves both memory models: it has types, which `bytes` then erases.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -32,7 +33,9 @@ constexpr StringId kEmptyString(0);
 constexpr ObjectId kExternalObject(0);
 constexpr ObjectId kLiteralsObject(1);  // All string literals: they hold no pointers, and linkers merge them.
 constexpr ConstantId kExternalConstant(0);
-constexpr FunctionId kStartup(0);  // Runs the static initialisers and, once prepared, calls the roots.
+constexpr AccessTypeId kRawAccess(0);     // Moves bytes unchanged, and with them the types that they have.
+constexpr AccessTypeId kNumberAccess(1);  // Reads or writes something that is no address.
+constexpr FunctionId kStartup(0);         // Runs the static initialisers and, once prepared, calls the roots.
 
 struct Position {
   StringId file = kEmptyString;
@@ -49,13 +52,42 @@ struct Field {
   TypeId type;
 };
 
-// Types give names to offsets and say where the arrays are. They never bound an access.
+// Types give names to offsets, and say where the arrays and the pointers are.
 struct Type {
+  // The identities that are no hashes. That of a number, which carries no address, is its size.
+  static constexpr int64_t kWord = 64;  // An integer that is wide enough for an address.
+  static constexpr int64_t kVoidPointer = 65;
+
   TypeKind kind = TypeKind::Scalar;
   int64_t size = 0;  // 0 if unknown.
   StringId name = kEmptyString;
   TypeId element;             // Of an array, or what a pointer points to.
   std::vector<Field> fields;  // By offset.
+  int64_t identity = 0;       // The same for compatible types in all units.
+
+  // Two types with one hash are merely taken for the same, so a short one will do.
+  static constexpr int64_t identity_from(uint64_t hash) { return static_cast<int64_t>(hash >> 28 | 128); }
+  static constexpr int64_t pointer_to(int64_t identity) { return identity_from(mix(identity, 1)); }
+
+  bool is_aggregate() const { return kind >= TypeKind::Record; }
+  bool is_number() const { return kind == TypeKind::Scalar && identity < kWord; }
+  bool carries_address() const { return !is_aggregate() && !is_number(); }
+};
+
+enum class AccessKind : uint8_t {
+  Plain,
+  Packed,  // A copy between a pointer or a word and bytes whose type the copy does not show.
+  Last = Packed
+};
+
+// The type through which a scalar is read or written.
+struct AccessType {
+  AccessKind kind = AccessKind::Plain;
+  TypeId scalar;
+  TypeId record;  // The outermost union on the way, or else the struct that has the field. None for `*p`.
+  Offsets at;     // In the record.
+  auto operator<=>(const AccessType&) const = default;
+  size_t hash() const { return mix(pair_key(scalar, record), at.hash() * 2 + static_cast<int>(kind)); }
 };
 
 struct Signature {
@@ -103,6 +135,9 @@ struct Object {
     kBuiltin = 1 << 14,
     kModelled = 1 << 15,
     kReplaceable = 1 << 16,  // The user's code without a Program may define it.
+    kOutside = 1 << 17,      // Memory of the C library, the system or a device.
+    kMayHoldCode = 1 << 18,  // Outside memory that can be called.
+    kDevice = 1 << 19,       // The outside memory at fixed addresses.
   };
   ObjectKind kind = ObjectKind::Global;
   Definition definition = Definition::Strong;
@@ -139,6 +174,11 @@ struct Address {
   size_t hash() const { return mix(at.hash(), uint64_t{object.index} * 2 + names_member); }
 };
 
+// Integers that may be addresses. Each memory model replaces these before anything else reads the Program.
+constexpr Address kFixedPointer{kExternalObject, {1, 1, 0}};      // A pointer constant.
+constexpr Address kFixedInteger{kExternalObject, {2, 2, 0}};      // An integer constant that looks like one.
+constexpr Address kConvertedInteger{kExternalObject, {3, 3, 0}};  // Any integer that becomes a pointer.
+
 // A register, a constant address, or a value that carries no address.
 class Operand {
  public:
@@ -163,6 +203,8 @@ struct Register {
   TypeId type;
   uint32_t first_line = 0;  // The variable's scope. A last line of 0 is the function's.
   uint32_t last_line = 0;
+  TypeId pointee;       // Of a pointer to a record, a pointer or a word. Casts show as copies between these.
+  bool narrow = false;  // Too small for an address. It can still hold a byte that is being moved.
 };
 
 enum class Arithmetic : uint8_t {
@@ -206,6 +248,12 @@ struct Statement {
   enum Flag : uint32_t {
     kOverwrites = 1 << 0,  // A store that surely replaces every byte of its span.
     kMember = 1 << 1,      // A shift to a member, rather than pointer arithmetic.
+    kTransfer = 1 << 2,    // Input or output, which moves addresses only if the buffer's type has some.
+    kOnlyCode = 1 << 3,    // An escape of the functions alone.
+    kOnlyBytes = 1 << 4,   // The typed model leaves it out.
+    // A shift by nothing, which keeps only the targets that an access of its span's type can have had.
+    kAfterLoad = 1 << 5,
+    kAfterStore = 1 << 6,
   };
   Op op = Op::Mark;
   uint32_t flags = 0;
@@ -237,10 +285,14 @@ struct Argument {
     kPrintedAsText = 1 << 3,  // A literal format prints it with %s.
     kPrintedAsValue = 1 << 4,
     kExactNumber = 1 << 5,
+    kPrintedAsAddress = 1 << 6,  // With %p, or as an integer.
+    kKnownBits = 1 << 7,         // A choice among constants. `number` has every bit that it may have.
   };
   std::vector<Operand> parts;  // One for a scalar, one for each piece of an aggregate.
   uint32_t flags = 0;
   int64_t number = 0;  // An integer's value or a factor of it; for a pointer, the size of what it points to.
+  TypeId pointee;      // As it was before any conversion to void *. For an array, its element.
+  StringId text = kEmptyString;  // A literal that names a symbol to look up.
 
   bool has(Flag flag) const { return (flags & flag) != 0; }
 };
@@ -299,6 +351,8 @@ struct Function {
   BlockId exit() const { return BlockId(blocks.limit - 1); }
 };
 
+class TypeRules;
+
 struct Program {
   int64_t pointer_size = 8;
   StringId unit = kEmptyString;
@@ -318,6 +372,12 @@ struct Program {
   // The C types that function pointers are converted from and to.
   std::vector<StringId> cast_from;
   std::vector<StringId> cast_to;
+  Table<AccessTypeId, AccessType> access_types;
+  bool has_types = true;    // Section format 1 has none.
+  bool bare_metal = false;  // No operating system stands between the program and its devices.
+
+  // Once it is prepared for the typed model. The spans' types are then those of the rules.
+  std::shared_ptr<const TypeRules> rules;
 
   const std::string& text(StringId id) const { return strings[id]; }
   const Object& object_of(FunctionId function) const { return objects[functions[function].object]; }
@@ -325,6 +385,12 @@ struct Program {
   IdRange<StatementId> statements_of(FunctionId id) const {
     const Function& function = functions[id];
     return {blocks[function.entry()].statements.first, blocks[function.exit()].statements.limit};
+  }
+
+  // None for a call through a pointer, of a function without a body, or that a model stands for.
+  FunctionId direct_callee(const Call& call) const {
+    const ObjectId callee = call.kind == CallKind::Modelled ? ObjectId() : constant_object(call.callee);
+    return callee ? objects[callee].body : FunctionId();
   }
 
   // The object that a constant operand lies in.

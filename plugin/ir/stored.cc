@@ -4,11 +4,13 @@
 #include <xxhash.h>
 #include <zstd.h>
 
+#include <atomic>
 #include <future>
 
 #include <protozero/buffer_string.hpp>
 #include <protozero/varint.hpp>
 
+#include "ir/builder.h"
 #include "ir/fields.h"
 #include "ir/validate.h"
 #include "support/error.h"
@@ -36,7 +38,7 @@ class History {
   }
 
  private:
-  static inline size_t kinds_ = 0;
+  static inline std::atomic<size_t> kinds_ = 0;
   uint32_t last_[32] = {};
 };
 
@@ -47,7 +49,12 @@ void code(Coder& coder, T& value) {
     coder.relative(value.line, coder.history.template last<uint32_t>());
     coder.scalar(value.column);
   } else if constexpr (Record<T>) {
-    std::apply([&](auto&... field) { (code(coder, field), ...); }, fields(value));
+    std::apply(
+        [&](auto&... field) {
+          size_t left = sizeof...(field) - (coder.version == 1 ? kFieldsAfterVersion1<T> : 0);
+          ((left != 0 ? (--left, code(coder, field)) : void()), ...);
+        },
+        fields(value));
   } else if constexpr (List<T>) {
     coder.list(value);
   } else if constexpr (std::is_same_v<T, Operand>) {
@@ -68,6 +75,7 @@ void code(Coder& coder, T& value) {
 
 struct Writer {
   static constexpr bool kReads = false;
+  static constexpr uint32_t version = kSectionVersion;
   History history;
   std::string out;
 
@@ -95,6 +103,7 @@ struct Writer {
 
 struct Reader {
   static constexpr bool kReads = true;
+  uint32_t version;
   History history;
   const char* next;
   const char* end;
@@ -152,12 +161,13 @@ Program decode_frame(std::string_view frame) {
   if (checksum(frame) != get(frame, kChecksumAt, 8)) damaged("damaged (wrong checksum)");
   const std::string_view stored = frame.substr(kHeaderSize);
   const uint64_t size = get(frame, kPayloadSizeAt, 4);
-  if (size == stored.size()) return decode_payload(stored);
+  const uint32_t version = get(frame, kVersionAt, 4);
+  if (size == stored.size()) return decode_payload(stored, version);
   if (size > stored.size() * kLargestExpansion) damaged("damaged (impossible size)");
   std::string payload(size, '\0');
   if (ZSTD_decompress(payload.data(), size, stored.data(), stored.size()) != size)
     damaged("damaged (it does not unpack)");
-  return decode_payload(payload);
+  return decode_payload(payload, version);
 }
 
 }  // namespace
@@ -168,9 +178,10 @@ std::string encode_payload(const Program& program) {
   return std::move(writer.out);
 }
 
-Program decode_payload(std::string_view payload) {
-  Program program;
-  Reader reader{{}, payload.data(), payload.data() + payload.size()};
+Program decode_payload(std::string_view payload, uint32_t version) {
+  Program program{.has_types = false};
+  if (version == 1) program.access_types = empty_program(0).access_types;
+  Reader reader{version, {}, payload.data(), payload.data() + payload.size()};
   try {
     code(reader, program);
   } catch (const protozero::exception&) {

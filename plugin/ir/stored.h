@@ -12,7 +12,7 @@ namespace aliasfi {
 constexpr char kSectionName[] = ".aliasfi";
 
 // Raising this needs a reader for every earlier version, and a sample in testsuite/formats.
-constexpr uint32_t kSectionVersion = 1;
+constexpr uint32_t kSectionVersion = 2;
 
 struct Unit {
   Program program;
@@ -27,6 +27,6 @@ std::vector<Unit> decode_section(std::string_view section);
 
 // The layer below the frame, for tests that must get past the checksum.
 std::string encode_payload(const Program& program);
-Program decode_payload(std::string_view payload);
+Program decode_payload(std::string_view payload, uint32_t version = kSectionVersion);
 
 }  // namespace aliasfi

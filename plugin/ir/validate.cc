@@ -21,6 +21,7 @@ struct IdChecker {
   void operator()(ObjectId id) { optional(id, program.objects); }
   void operator()(RegisterId id) { optional(id, program.registers); }
   void operator()(SpanId id) { optional(id, program.spans); }
+  void operator()(AccessTypeId id) { optional(id, program.access_types); }
   void operator()(FormulaId id) { optional(id, program.formulas); }
   void operator()(CallId id) { optional(id, program.calls); }
   void operator()(SiteId id) { optional(id, program.sites); }
@@ -41,7 +42,8 @@ bool starts_as_usual(const Program& program) {
          program.objects[kExternalObject].kind == ObjectKind::External &&
          program.objects[kLiteralsObject].kind == ObjectKind::Literals && !program.constants.empty() &&
          program.constants[kExternalConstant].object == kExternalObject && !program.functions.empty() &&
-         program.functions[kStartup].object == ObjectId(2) && program.functions[kStartup].sites.size() == 0;
+         program.functions[kStartup].object == ObjectId(2) && program.functions[kStartup].sites.size() == 0 &&
+         program.access_types.size() > kNumberAccess.index;
 }
 
 bool geometry_holds(const Program& program) {
@@ -49,6 +51,7 @@ bool geometry_holds(const Program& program) {
   return !any_of(program.spans,
                  [](const Span& s) { return !s.at.well_formed() || s.size < 1 || s.size > kFar; }) &&
          !any_of(program.constants, [](const Address& a) { return !a.object || !a.at.well_formed(); }) &&
+         !any_of(program.access_types, [](const AccessType& a) { return !a.at.well_formed(); }) &&
          !any_of(program.types, [&](const Type& type) {
            return !is_size(type.size) || (type.kind == TypeKind::Array && !type.element) ||
                   any_of(type.fields, bad_field);
@@ -61,7 +64,9 @@ bool objects_hold(const Program& program) {
     const bool symbol = object.kind == ObjectKind::Global || object.kind == ObjectKind::Function;
     const bool scoped = object.kind == ObjectKind::Local || object.kind == ObjectKind::Label;
     if (id > kLiteralsObject && !symbol && !(scoped && object.owner)) return false;
-    if (!is_size(object.size) || object.has(Object::kFromWrapper)) return false;
+    if (!is_size(object.size) ||
+        object.has(Object::kFromWrapper | Object::kOutside | Object::kMayHoldCode | Object::kDevice))
+      return false;
     if (object.body && (object.kind != ObjectKind::Function || program.functions[object.body].object != id))
       return false;
     if (!symbol && (object.alias_of || object.has(Object::kPublic))) return false;

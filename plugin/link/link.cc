@@ -24,7 +24,7 @@ uint64_t shape_of(const Program& program, FunctionId function, size_t unit) {
   for (StatementId id : program.statements_of(function)) {
     const Statement& statement = program.statements[id];
     shape = mix(mix(shape, static_cast<int>(statement.op)),
-                statement.span ? program.spans[statement.span].hash() : 0);
+                statement.span ? program.spans[statement.span].as({}).hash() : 0);
     add(statement.pointer);
     add(statement.value);
     if (!statement.call) continue;
@@ -41,6 +41,7 @@ struct Renumbering {
   Table<ObjectId, ObjectId> objects;
   Table<ConstantId, ConstantId> constants;
   Table<SpanId, SpanId> spans;
+  Table<AccessTypeId, AccessTypeId> access_types;
   Table<FunctionId, FunctionId> functions;
   uint32_t first_type = 0;
   uint32_t first_register = 0;
@@ -57,6 +58,7 @@ struct Renumbering {
   void operator()(StringId& id) { look_up(id, strings); }
   void operator()(ObjectId& id) { look_up(id, objects); }
   void operator()(SpanId& id) { look_up(id, spans); }
+  void operator()(AccessTypeId& id) { look_up(id, access_types); }
   void operator()(FunctionId& id) { look_up(id, functions); }
   void operator()(TypeId& id) { advance(id, first_type); }
   void operator()(RegisterId& id) { advance(id, first_register); }
@@ -216,7 +218,12 @@ class Linker {
     ids.first_type = program_.types.count();
     ids.first_register = program_.registers.count();
     ids.first_formula = program_.formulas.count();
-    for (const Span& span : from.spans) ids.spans.push_back(build_.span(span));
+    program_.has_types &= from.has_types;
+    program_.bare_metal |= from.bare_metal;
+    for (AccessTypeId id : from.access_types.ids())
+      ids.access_types.push_back(
+          id <= kNumberAccess ? id : program_.access_types.add(ids.applied(from.access_types[id])));
+    for (const Span& span : from.spans) ids.spans.push_back(build_.span(ids.applied(span)));
     for (Type& type : from.types) program_.types.add(ids.applied(std::move(type)));
     for (const Register& reg : from.registers) program_.registers.add(ids.applied(reg));
     for (const Formula& formula : from.formulas) program_.formulas.add(ids.applied(formula));

@@ -10,6 +10,7 @@ namespace aliasfi {
 namespace {
 
 constexpr size_t kParametersOfUnknownPrototype = 8;
+constexpr std::string_view kVariablePrefix = "variable.";
 constexpr std::string_view kStringClass = "St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE";
 
 // The models of std::string take its buffers to be the library's own. Units in C++20 allocate theirs.
@@ -23,12 +24,15 @@ bool allocates_strings(const Program& program) {
 class Expander {
  public:
   Expander(Builder& build, const ModelTable& models, const World& world)
-      : build_(build), program_(build.program()), library_{build}, models_(program_.objects.size()) {
+      : build_(build), program_(build.program()), library_(build, world), models_(program_.objects.size()) {
     can_be_called_back_ =
         world.access == World::Access::Public || !world.named.empty() || !world.entries.empty();
     const bool own_strings = allocates_strings(program_);
     for (ObjectId id : program_.objects.ids()) {
       Object& object = program_.objects[id];
+      if (object.kind == ObjectKind::Global && object.definition == Definition::None &&
+          !object.has(Object::kReplaceable))
+        add_variable(id, models.find(concat(kVariablePrefix, program_.text(object.symbol))));
       if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
       const std::string& symbol = program_.text(object.symbol);
       library_.own_allocator |=
@@ -45,22 +49,50 @@ class Expander {
         object.flags |= Object::kModelled;
       }
     }
+    library_.has_unknown_code =
+        world.access == World::Access::Public || any_of(program_.objects, [](const Object& object) {
+          return object.is_unknown_code() && !object.alias_of;
+        });
+    // Unknown code may write the library's variables too.
+    if (!library_.is_typed() || library_.has_unknown_code) variables_.clear();
   }
 
   void run() {
     std::vector<ObjectId> called_by_pointer = address_taken();
     can_be_called_back_ |= any_of(called_by_pointer, [&](ObjectId id) { return program_.objects[id].body; });
     std::erase_if(called_by_pointer, [&](ObjectId id) { return !models_[id] || program_.objects[id].body; });
-    build_.rewrite_statements([&](FunctionId, const Statement& statement) {
+    build_.rewrite_statements([&](FunctionId function, const Statement& statement) {
+      if (function == kStartup) initialise_variables();
       if (statement.op == Op::Call)
         expand(statement);
       else
         build_.emit(statement);
     });
     for (ObjectId function : called_by_pointer) add_body(function);
+    library_.finish();
   }
 
  private:
+  void add_variable(ObjectId variable, const Model* model) {
+    if (!model) return;
+    library_.add_variable(variable);
+    variables_.emplace_back(variable, model);
+  }
+
+  void initialise_variables() {
+    for (const auto& [variable, model] : std::exchange(variables_, {})) {
+      program_.objects[variable].flags |= Object::kModelled;
+      instantiate(library_, *model, variable, {.arguments = {argument(build_.address_of(variable))}});
+    }
+  }
+
+  // The program's own printf may hand its arguments to vprintf, which cannot tell what the format prints.
+  void expose_printed(const Call& call) {
+    for (const Argument& passed : call.arguments)
+      if (passed.has(Argument::kPrintedAsAddress))
+        for (Operand part : passed.parts) build_.copy(library_.exposed(), part);
+  }
+
   void check_arguments(const Model& model, const Object& function) const {
     const std::string& classes = program_.text(function.signature.classes);
     if (!model.from_user || classes.empty() || classes.back() == '.' ||
@@ -85,6 +117,7 @@ class Expander {
   void expand(const Statement& statement) {
     const ObjectId callee = program_.constant_object(program_.calls[statement.call].callee);
     build_.emit(statement);
+    if (library_.is_typed() && !(callee && models_[callee])) expose_printed(program_.calls[statement.call]);
     if (!callee || program_.objects[callee].kind != ObjectKind::Function) return;
     const Object function = program_.objects[callee];
     if (function.body && !models_[callee]) return;
@@ -184,6 +217,7 @@ class Expander {
   Program& program_;
   Library library_;
   Table<ObjectId, const Model*> models_;
+  std::vector<std::pair<ObjectId, const Model*>> variables_;
   bool can_be_called_back_ = false;
 };
 

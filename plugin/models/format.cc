@@ -18,7 +18,9 @@ void mark_printed_arguments(std::string_view format, std::span<Argument> argumen
     if (format[at] == 's' || format[at] == 'n')
       mark(Argument::kPrintedAsText | (format[at] == 'n' ? Argument::kWritable : 0U));
     else if (format[at] != '%' && format[at] != 'm')
-      mark(Argument::kPrintedAsValue);
+      mark(Argument::kPrintedAsValue | (std::string_view("pdiouxX").find(format[at]) != std::string_view::npos
+                                            ? Argument::kPrintedAsAddress
+                                            : 0U));
   }
 }
 

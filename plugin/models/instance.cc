@@ -1,6 +1,7 @@
 #include "models/instance.h"
 
-#include "prepare/wrappers.h"
+#include "ir/copies.h"
+#include "ir/scalars.h"
 #include "support/algorithm.h"
 #include "support/text.h"
 
@@ -21,7 +22,8 @@ class Instance {
 
   void emit(const Model& model) {
     for (const Term& effect : model.effects) perform(effect);
-    if (!returns_ && program_.text(call_.signature.classes).starts_with('p')) give(kExternalConstant);
+    if (!returns_ && program_.text(call_.signature.classes).starts_with('p'))
+      give(model.from_user ? kExternalConstant : library_memory());
     touch_plain_data();
   }
 
@@ -33,8 +35,10 @@ class Instance {
       if (!passed.has(Argument::kPointer) || passed.parts.size() != 1 || !passed.parts.front()) continue;
       const Operand pointer = passed.parts.front();
       if (!read_[i] && !written_[i])
-        build_.emit({.op = Op::Load, .pointer = pointer, .span = build_.span(Span::onward())});
-      if (!written_[i] && passed.has(Argument::kWritable)) build_.store(pointer, Span::onward(), {});
+        build_.emit(
+            {.op = Op::Load, .pointer = pointer, .span = build_.span(Span::onward().as(kNumberAccess))});
+      if (!written_[i] && passed.has(Argument::kWritable))
+        build_.store(pointer, Span::onward().as(kNumberAccess), {});
     }
   }
 
@@ -55,14 +59,19 @@ class Instance {
   void perform(const Term& effect) {
     switch (effect.word) {
       case Word::Assign:
-        return assign(effect.operands.front(), union_of(std::span(effect.operands).subspan(1)));
+        return assign(effect.operands.front(), std::span(effect.operands).subspan(1));
       case Word::Copy:
         return copy(effect.operands);
       case Word::Escape:
         return build_.escape(union_of(effect.operands));
+      case Word::Output:
+        return output(effect.operands);
+      case Word::Executable:
+        return library_.protections.push_back(
+            passed(effect.operands.front()) ? *passed(effect.operands.front()) : Argument());
       case Word::Relink: {
         const Operand nodes = linked(effect);
-        build_.store(nodes, links_of(effect), nodes);
+        for (const Span& link : links_of(effect)) build_.store(nodes, link, nodes);
         return;
       }
       case Word::Sync:
@@ -73,10 +82,106 @@ class Instance {
     }
   }
 
-  void assign(const Term& place, Operand value) {
-    if (place.word == Word::Return) return give(value);
-    if (place.word == Word::Bytes || place.word == Word::Deref) note(place.operands.front(), written_);
-    if (const Operand pointer = pointer_of(place)) build_.store(pointer, span_of(place), value);
+  Operand library_memory() {
+    const Operand memory = library_.outside("library");
+    library_.let_hold(memory, memory);
+    return memory;
+  }
+
+  void assign(const Term& place, std::span<const Term> values) {
+    if (place.word == Word::Return) return give(union_of(values));
+    if (place.word != Word::State && place.word != Word::Text) note(place.operands.front(), written_);
+    if (library_.is_typed() && place.word == Word::Bytes) return assign_bytes(place, values);
+    const Operand value = union_of(values);
+    if (library_.is_typed() && place.word == Word::Text) build_.copy(library_.exposed(), value);
+    for (const Part& part : parts_of(place)) build_.store(part.pointer, part.span, value);
+  }
+
+  // Bytes that come from other bytes keep their types.
+  void assign_bytes(const Term& place, std::span<const Term> values) {
+    const Operand pointer = pointer_of(place);
+    if (!pointer) return;
+    const Span bytes = span_of(place).as(kRawAccess);
+    for (const Term& term : values) {
+      const bool is_input = term.word == Word::Input;
+      const Operand value = is_input ? build_.load(library_.outside("file"), Span::anywhere().as(kRawAccess))
+                            : term.word == Word::Bytes ? load_raw(term)
+                                                       : value_of(term);
+      const StatementId store = build_.store(pointer, bytes, value);
+      if (is_input && passed(place.operands.front()))
+        program_.statements[store].flags |= Statement::kTransfer;
+    }
+  }
+
+  Operand load_raw(const Term& bytes) {
+    note(bytes.operands.front(), read_);
+    return build_.load(pointer_of(bytes), span_of(bytes).as(kRawAccess));
+  }
+
+  void output(std::span<const Term> values) {
+    if (!library_.is_typed()) return build_.escape(union_of(values));
+    for (const Term& term : values) {
+      if (term.word != Word::Bytes) {
+        build_.copy(library_.exposed(), value_of(term));
+      } else if (const Operand written = load_raw(term)) {
+        if (passed(term.operands.front())) program_.statements.back().flags |= Statement::kTransfer;
+        build_.store(library_.outside("file"), Span::anywhere().as(kRawAccess), written);
+      }
+    }
+  }
+
+  // One access of a place, and what the pointer that it holds is declared to point to.
+  struct Part {
+    Operand pointer;
+    Span span;
+    TypeId pointee = {};
+  };
+
+  std::vector<Part> parts_of(const Term& place) {
+    std::vector<Part> parts;
+    if (library_.is_typed() && place.word == Word::Fields) {
+      for (const Part& record : typed_values(place.operands.front())) add_fields(record, parts);
+    } else if (const Operand pointer = pointer_of(place)) {
+      parts.push_back({pointer, span_of(place)});
+    }
+    return parts;
+  }
+
+  std::vector<Part> typed_values(const Term& term) {
+    std::vector<Part> values;
+    if (term.word == Word::Argument || term.word == Word::Arguments) {
+      const size_t end = term.word == Word::Argument ? term.number : call_.arguments.size();
+      for (size_t i = term.number - 1; i < std::min(end, call_.arguments.size()); ++i)
+        values.push_back({build_.merged(call_.arguments[i].parts), {}, call_.arguments[i].pointee});
+    } else if (term.word == Word::Fields) {
+      note(term.operands.front(), read_);
+      for (const Part& part : parts_of(term))
+        values.push_back({build_.load(part.pointer, part.span), {}, part.pointee});
+    } else {
+      const TypeId variable = term.word == Word::State
+                                  ? program_.objects[program_.constant_object(pointer_of(term))].type
+                                  : TypeId();
+      values.push_back({value_of(term), {}, variable ? program_.types[variable].element : TypeId()});
+    }
+    return values;
+  }
+
+  // The pointer may lead to an array of such records.
+  void add_fields(const Part& record, std::vector<Part>& parts) {
+    if (!record.pointer) return;
+    const int64_t size = record.pointee ? program_.types[record.pointee].size : 0;
+    parts.push_back({record.pointer, Span::onward().as(kNumberAccess)});
+    if (size == 0)
+      return parts.push_back(
+          {record.pointer, Span::onward().as(build_.bare_access(AccessKind::Packed, Type::kWord))});
+    for_each_scalar(program_, record.pointee, Span::anywhere(), [&](const Scalar& scalar) {
+      const Type& type = program_.types[scalar.field.scalar];
+      if (type.carries_address() && !scalar.is_filler)
+        parts.push_back(
+            {record.pointer,
+             Offsets::series(0, kFar, size) + scalar.bytes.as(build_.access_type(scalar.access())),
+             without_arrays(program_, type.element)});
+    });
   }
 
   Operand pointer_of(const Term& place) {
@@ -96,10 +201,35 @@ class Instance {
     return factors.empty() ? kFar : std::min(size, kFar);
   }
 
-  Span span_of(const Term& place) const {
+  // `*$1` and `*words($1, 3)` have the type that the argument's declaration has there.
+  AccessTypeId type_of(const Term& place) {
+    if (width_ != 0 && width_ < program_.pointer_size) return kNumberAccess;
+    if (place.word != Word::Deref) return {};
+    const Term& pointer = place.operands.front();
+    const bool is_moved = pointer.word == Word::Words;
+    const TypeId pointee = pointee_of(is_moved ? pointer.operands.front() : pointer);
+    AccessTypeId type;
+    if (pointee)
+      for_each_scalar(program_, pointee,
+                      Span::of(is_moved ? pointer.operands[1].number * program_.pointer_size : 0, 1),
+                      [&](const Scalar& scalar) {
+                        if (program_.types[scalar.field.scalar].carries_address())
+                          type = build_.access_type(scalar.access());
+                      });
+    return type;
+  }
+
+  TypeId pointee_of(const Term& pointer) const {
+    return passed(pointer) ? passed(pointer)->pointee : TypeId();
+  }
+
+  Span span_of(const Term& place) {
     if (place.word == Word::Text) return Span::onward(Content::Text);
+    if (place.word == Word::Fields) return Span::onward();
     if (place.word != Word::Bytes)
-      return width_ == 0 ? build_.word() : Span::of(0, width_, width_ == 1 ? Content::Bytes : Content::Value);
+      return (width_ == 0 ? build_.word()
+                          : Span::of(0, width_, width_ == 1 ? Content::Bytes : Content::Value))
+          .as(type_of(place));
     const int64_t size = size_of(std::span(place.operands).subspan(1));
     return size == kFar ? Span::onward() : Span::of(0, size, Content::Bytes);
   }
@@ -108,7 +238,8 @@ class Instance {
   int64_t period_of(std::span<const Term> operands) const {
     for (size_t i = operands.size(); i-- > 0;) {
       const Argument* hint = passed(operands[i]);
-      if (hint && !hint->has(Argument::kExactNumber) && hint->number >= program_.pointer_size)
+      if (hint && !hint->has(Argument::kExactNumber) && !hint->has(Argument::kKnownBits) &&
+          hint->number >= program_.pointer_size)
         return hint->number;
     }
     // Untyped memory: a few words keep the fields of small records apart.
@@ -124,13 +255,17 @@ class Instance {
     const Operand to = value_of(operands[0]);
     const Operand from = value_of(operands[1]);
     if (!to) return;
-    std::vector<Span> parts =
-        copy_parts(size_of(operands.subspan(2)), period_of(operands), program_.pointer_size);
+    const int64_t size = size_of(operands.subspan(2));
+    const AccessTypeId written = end_of_copy(build_, pointee_of(operands[0]), pointee_of(operands[1]), size);
+    const AccessTypeId read = end_of_copy(build_, pointee_of(operands[1]), pointee_of(operands[0]), size);
+    // A copy from one type to another is a cast.
+    if (read == kRawAccess) build_.note_cast(from, followed_pointee(program_, pointee_of(operands[0])));
+    std::vector<Span> parts = copy_parts(size, period_of(operands), program_.pointer_size);
     parts.push_back(Span::text());
     std::vector<Operand> values;
     values.reserve(parts.size());
-    for (const Span& part : parts) values.push_back(build_.load(from, part));
-    for (size_t i = 0; i < parts.size(); ++i) build_.store(to, parts[i], values[i]);
+    for (const Span& part : parts) values.push_back(build_.load(from, part.as(read)));
+    for (size_t i = 0; i < parts.size(); ++i) build_.store(to, parts[i].as(written), values[i]);
   }
 
   Operand union_of(std::span<const Term> terms) {
@@ -151,6 +286,14 @@ class Instance {
         return block_ ? block_ : block_ = library_.new_block();
       case Word::External:
         return kExternalConstant;
+      case Word::Outside:
+        return outside(term);
+      case Word::Input:
+        return library_.is_typed() ? Operand(library_.exposed()) : kExternalConstant;
+      case Word::Exported:
+        return exported(passed(term.operands[0]), passed(term.operands[1]));
+      case Word::Listed:
+        return listed(term.operands.front());
       case Word::Inside:
         return build_.blurred(union_of(term.operands));
       case Word::Offset:
@@ -161,11 +304,12 @@ class Instance {
       }
       case Word::Bytes:
       case Word::Deref:
+      case Word::Fields:
         note(term.operands.front(), read_);
         [[fallthrough]];
       case Word::State:
       case Word::Text:
-        return build_.load(pointer_of(term), span_of(term));
+        return load(term);
       case Word::Printed:
         return printed(term.operands.front());
       case Word::Linked:
@@ -181,15 +325,53 @@ class Instance {
     }
   }
 
-  Span links_of(const Term& term) const {
-    return Span::of(0, term.operands.front().number * program_.pointer_size);
+  Operand load(const Term& place) {
+    std::vector<Operand> values;
+    for (const Part& part : parts_of(place)) values.push_back(build_.load(part.pointer, part.span));
+    return library_.is_typed() && place.word == Word::Text ? library_.exposed() : build_.merged(values);
+  }
+
+  Operand outside(const Term& term) {
+    const Operand memory = library_.outside(term.operands.front().name);
+    for (const Term& held : std::span(term.operands).subspan(1)) library_.let_hold(memory, value_of(held));
+    return memory;
+  }
+
+  // RTLD_DEFAULT and RTLD_NEXT, which are no addresses, also search the libraries that are linked.
+  Operand exported(const Argument* handle, const Argument* name) {
+    const StringId symbol = name ? name->text : kEmptyString;
+    std::vector<Operand> found = library_.exports(symbol);
+    const bool is_default = handle && handle->parts == std::vector{Operand()};
+    if (is_default && (symbol == kEmptyString || found.empty())) found.emplace_back(kExternalConstant);
+    return build_.merged(found);
+  }
+
+  // A va_list is its arguments, or a pointer to them, as the target has it. The typed model exposes what a
+  // format prints at the call that has the format.
+  Operand listed(const Term& list) {
+    if (library_.is_typed()) return {};
+    const Operand pointer = value_of(list);
+    return build_.merged({{pointer, build_.load(pointer, Span::onward())}});
+  }
+
+  std::vector<Span> links_of(const Term& term) {
+    const Span all = Span::of(0, term.operands.front().number * program_.pointer_size);
+    const Term& first = term.operands[1];
+    const TypeId node =
+        pointee_of({first.word == Word::Arguments ? Word::Argument : first.word, first.number});
+    std::vector<Span> links;
+    if (library_.is_typed() && node && program_.types[node].size == all.size)
+      for_each_scalar(program_, node, all, [&](const Scalar& link) {
+        links.push_back(link.bytes.as(build_.access_type(link.access())));
+      });
+    return links.empty() ? std::vector{all} : links;
   }
 
   // The given nodes, and all that their links lead to.
   Operand linked(const Term& term) {
     const RegisterId nodes = build_.temporary();
     build_.copy(nodes, union_of(std::span(term.operands).subspan(1)));
-    build_.copy(nodes, build_.load(nodes, links_of(term)));
+    for (const Span& link : links_of(term)) build_.copy(nodes, build_.load(nodes, link));
     return nodes;
   }
 
@@ -202,9 +384,23 @@ class Instance {
   }
 
   Operand printed(const Term& format) {
+    if (library_.is_typed()) return printed_addresses(format.number);
     const Operand numbers = arguments_from(format.number, Argument::kPrintedAsText);
     const Operand strings = arguments_from(format.number - 1, Argument::kPrintedAsValue);
     return build_.merged({{numbers, build_.load(strings, Span::onward(Content::Text))}});
+  }
+
+  // Where the format is no literal, all but the strings may be printed as addresses.
+  Operand printed_addresses(size_t first) {
+    std::vector<Operand> values;
+    for (const Argument& value :
+         std::span(call_.arguments).subspan(std::min(first, call_.arguments.size()))) {
+      const bool is_string = value.pointee && program_.types[value.pointee].size == 1;
+      const bool is_known = (value.flags & (Argument::kPrintedAsText | Argument::kPrintedAsValue)) != 0;
+      if (is_known ? value.has(Argument::kPrintedAsAddress) : !is_string)
+        values.insert(values.end(), value.parts.begin(), value.parts.end());
+    }
+    return build_.merged(values);
   }
 
   Operand call_back(const Term& term, CallKind kind) {
@@ -234,22 +430,6 @@ class Instance {
 };
 
 }  // namespace
-
-Operand Library::new_block() {
-  const RegisterId block = build.temporary();
-  build.copy(block, build.address_of(add_heap_object(build, build.current_function())));
-  if (own_allocator) build.copy(block, kExternalConstant);
-  return block;
-}
-
-Operand Library::address_of_state(const std::string& name) {
-  return build.address_of(memoised(state, name, [&] {
-    // Public, because code without a Program uses the same library.
-    const StringId text = build.string(concat("library@", name));
-    return build.program().objects.add(
-        {.flags = Object::kPublic | Object::kArtificial | Object::kMany, .name = text, .symbol = text});
-  }));
-}
 
 void instantiate(Library& library, const Model& model, ObjectId function, const Call& call) {
   Instance(library, function, call).emit(model);

@@ -6,9 +6,12 @@
 namespace aliasfi {
 namespace {
 
-// The Makefile turns library.models into this string.
+// The Makefile turns the .models files into these strings.
 constexpr char kLibraryModels[] =
 #include "library.models.inc"
+    ;
+constexpr char kClosedModels[] =
+#include "closed.models.inc"
     ;
 
 size_t last_argument(const std::vector<Term>& terms) {
@@ -42,6 +45,8 @@ void ModelTable::add(std::string_view text, const std::string& file, bool from_u
     models_.push_back({std::move(entry.effects), from_user, concat(file, ':', entry.line), arguments});
   }
 }
+
+void ModelTable::add_closed_world() { add(kClosedModels, "closed.models", false); }
 
 const Model* ModelTable::find(std::string_view symbol) const {
   if (width_suffix(symbol) != 0) symbol = symbol.substr(0, symbol.rfind('_'));

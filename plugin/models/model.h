@@ -23,13 +23,18 @@ enum class Word {
   Slot,
   New,
   External,
+  Outside,
+  Input,
+  Exported,
   Null,
   Inside,
   Offset,
   Words,
   Bytes,
+  Fields,
   Text,
   Printed,
+  Listed,
   Linked,
   Relink,
   Call,
@@ -37,6 +42,8 @@ enum class Word {
   AtExit,
   Copy,
   Escape,
+  Output,
+  Executable,
   Sync,
   Plain,
 };
@@ -62,6 +69,8 @@ class ModelTable {
 
   // Later files override earlier ones. Throws Error, naming the line.
   void add(std::string_view text, const std::string& file, bool from_user);
+
+  void add_closed_world();  // The dynamic loader, where the user promises that it loads nothing.
 
   const Model* find(std::string_view symbol) const;
 

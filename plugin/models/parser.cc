@@ -28,13 +28,18 @@ constexpr Keyword kKeywords[] = {
     {"slot", Word::Slot, kValue},
     {"new", Word::New, kValue},
     {"external", Word::External, kValue},
+    {"outside", Word::Outside, kValue, 1, kMany},
+    {"input", Word::Input, kValue},
+    {"exported", Word::Exported, kValue, 2, 2},
     {"null", Word::Null, kValue},
     {"inside", Word::Inside, kValue, 1, kMany},
     {"offset", Word::Offset, kValue, 2, 2},
     {"words", Word::Words, kValue, 2, 2},
     {"bytes", Word::Bytes, kValue | kPlace, 1, 3},
+    {"fields", Word::Fields, kValue | kPlace, 1, 1},
     {"text", Word::Text, kValue | kPlace, 1, kMany},
     {"printed", Word::Printed, kValue, 1, 1},
+    {"listed", Word::Listed, kValue, 1, 1},
     {"linked", Word::Linked, kValue, 2, kMany},
     {"relink", Word::Relink, kEffect, 2, kMany},
     {"call", Word::Call, kValue | kEffect, 1, kMany},
@@ -42,6 +47,8 @@ constexpr Keyword kKeywords[] = {
     {"atexit", Word::AtExit, kEffect, 1, kMany},
     {"copy", Word::Copy, kEffect, 2, 3},
     {"escape", Word::Escape, kEffect, 1, kMany},
+    {"output", Word::Output, kEffect, 1, kMany},
+    {"executable", Word::Executable, kEffect, 1, 1},
     {"sync", Word::Sync, kEffect},
     {"plain", Word::Plain, kEffect},
 };
@@ -209,11 +216,7 @@ class Parser {
     if (depth > kDeepest) fail("the value is nested too deeply");
     roles = kValue | kPlace;
     if (accept('*')) return {Word::Deref, 0, "", {parse_value(depth)}};
-    if (accept('@')) {
-      Term state{Word::State, 0, take_while(is_name_char), {}};
-      if (state.name.empty()) fail_expecting("a name after '@'");
-      return state;
-    }
+    if (accept('@')) return parse_name("a name after '@'");
     roles = kValue;
     if (accept('$')) {
       Term argument{Word::Argument, parse_number("an argument's number", 1, kMany), "", {}};
@@ -226,6 +229,12 @@ class Parser {
     if (!rest_.empty() && std::isdigit(static_cast<unsigned char>(rest_.front())))
       return {Word::Number, parse_number("a number", 0, INT32_MAX), "", {}};
     return parse_keyword(roles, depth);
+  }
+
+  Term parse_name(std::string_view what) {
+    Term state{Word::State, 0, take_while(is_name_char), {}};
+    if (state.name.empty()) fail_expecting(what);
+    return state;
   }
 
   Term parse_keyword(int& roles, int depth) {
@@ -241,7 +250,10 @@ class Parser {
     Term term{keyword->word, 0, name, {}};
     if (keyword->most == 0) return term;
     expect('(');
-    do term.operands.push_back(parse_value(depth));
+    do
+      term.operands.push_back(term.word == Word::Outside && term.operands.empty()
+                                  ? parse_name("the memory's name")
+                                  : parse_value(depth));
     while (accept(','));
     expect(')');
     if (term.operands.size() < keyword->fewest || term.operands.size() > keyword->most)
@@ -257,6 +269,9 @@ class Parser {
       fail("the second operand of '", term.name, "' is a number");
     if (term.word == Word::Printed && last != Word::Argument)
       fail("'printed' takes the format argument, such as $1");
+    if ((term.word == Word::Exported || term.word == Word::Executable) &&
+        any_of(term.operands, [](const Term& operand) { return operand.word != Word::Argument; }))
+      fail("'", term.name, "' takes arguments, such as $1");
     if ((term.word == Word::Linked || term.word == Word::Relink) &&
         term.operands.front().word != Word::Number)
       fail("the first operand of '", term.name, "' is a number of words");

@@ -168,6 +168,10 @@ class Roots {
  public:
   Roots(Builder& build, const World& world) : build_(build), program_(build.program()), world_(world) {
     for (const std::string& symbol : world.named) named_.insert(build.string(symbol));
+    if (program_.has_types) {
+      arguments_ = build.address_of(build.outside("argv"));
+      environment_ = build.address_of(build.outside("environ"));
+    }
     in_asm_.insert(program_.named_in_asm.begin(), program_.named_in_asm.end());
     for (const std::string& entry : world.entries) find_entry(entry);
     for (const Object& object : program_.objects)
@@ -177,10 +181,13 @@ class Roots {
 
   void run() {
     const ObjectId constructors = add_constructor_loop();
+    const ObjectId hardware = add_hardware();
     extend_startup(build_, [&] {
       for (ObjectId id : program_.objects.ids()) let_out(id);
       build_.position = {};
+      if (program_.has_types) add_outside_memory();
       build_.emit(Op::Sync);
+      if (hardware) enter(hardware, CallKind::AtExit);
       if (constructors) enter(constructors, CallKind::Plain);
       for (ObjectId id : program_.objects.ids()) {
         const Object& object = program_.objects[id];
@@ -235,7 +242,7 @@ class Roots {
     build_.position = object.position;
     const bool is_data = object.kind == ObjectKind::Global;
     if (object.definition == Definition::None) {
-      if (is_data) build_.escape(build_.address_of(id));
+      if (is_data && !object.has(Object::kModelled)) build_.escape(build_.address_of(id));
     } else if (is_data && gathered_.contains(program_.text(object.section)) &&
                world_.access == World::Access::None) {
       // The program walks this section itself, so its entries are roots but nobody else writes them.
@@ -248,10 +255,44 @@ class Roots {
 
   void enter(ObjectId function, CallKind kind) {
     build_.position = program_.objects[function].position;
-    const Argument unknown = argument(kExternalConstant);
     // argc is only a count.
-    build_.call(
-        {.kind = kind, .callee = build_.address_of(function), .arguments = {argument({}), unknown, unknown}});
+    build_.call({.kind = kind,
+                 .callee = build_.address_of(function),
+                 .arguments = {argument({}), argument(arguments_), argument(environment_)}});
+  }
+
+  void add_outside_memory() {
+    const auto holding = [&](std::string_view name, std::string_view held) {
+      build_.store(build_.address_of(build_.outside(name)),
+                   name == held ? Span::anywhere() : build_.strings(),
+                   build_.address_of(build_.outside(held), Offsets::anywhere()));
+    };
+    holding("argv", "arguments");
+    holding("environ", "environment");
+    holding("device", "device");
+    program_.objects[build_.outside("device")].flags |= Object::kDevice;
+  }
+
+  ObjectId begin_artificial(std::string_view title) {
+    const StringId name = build_.string(title);
+    const ObjectId function = program_.objects.add(
+        {.kind = ObjectKind::Function, .flags = Object::kArtificial, .name = name, .symbol = name});
+    build_.begin_function(build_.add_body(function));
+    build_.begin_next_block();
+    return function;
+  }
+
+  // A device may call a function whose address it is given, by itself or in a table, and has code of its own.
+  ObjectId add_hardware() {
+    if (!program_.has_types || !program_.bare_metal) return {};
+    const ObjectId device = build_.outside("device");
+    program_.objects[device].flags |= Object::kMayHoldCode;
+    build_.position = {};
+    const ObjectId hardware = begin_artificial("<hardware>");
+    const Operand given = build_.load(build_.address_of(device), Span::anywhere());
+    for (Operand code : {given, build_.load(given, Span::anywhere())})
+      build_.emit({.op = Op::Escape, .flags = Statement::kOnlyCode, .value = code});
+    return hardware;
   }
 
   // The order of constructors depends on the link, so any order is allowed.
@@ -260,11 +301,7 @@ class Roots {
     for (ObjectId id : program_.objects.ids())
       if (program_.objects[id].has(Object::kConstructor)) constructors.push_back(id);
     if (constructors.empty()) return {};
-    const StringId name = build_.string("<constructors>");
-    const ObjectId loop = program_.objects.add(
-        {.kind = ObjectKind::Function, .flags = Object::kArtificial, .name = name, .symbol = name});
-    build_.begin_function(build_.add_body(loop));
-    build_.begin_next_block();
+    const ObjectId loop = begin_artificial("<constructors>");
     const BlockId head = build_.begin_next_block();
     for (ObjectId constructor : constructors) {
       const BlockId block = build_.begin_block(program_.blocks.count() - head.index + 1, {head});
@@ -279,6 +316,8 @@ class Roots {
   Builder& build_;
   Program& program_;
   const World& world_;
+  Operand arguments_ = kExternalConstant;
+  Operand environment_ = kExternalConstant;
   HashSet<StringId> named_;
   HashSet<StringId> in_asm_;
   HashSet<ObjectId> entries_;
@@ -290,6 +329,24 @@ class Roots {
 void redirect_symbols(Builder& build, const World& world) { Redirector(build, world).run(); }
 
 void add_roots(Builder& build, const World& world) { Roots(build, world).run(); }
+
+std::string why_open_to_loaded_code(const Program& program, const World& world) {
+  if (world.closed) return "";
+  HashSet<std::string> exported;
+  if (world.exported) exported.insert(world.exported->begin(), world.exported->end());
+  std::vector<std::string> causes;
+  for (const Object& object : program.objects) {
+    if (object.kind != ObjectKind::Function) continue;
+    const std::string& symbol = program.text(object.symbol);
+    if (object.definition == Definition::None &&
+        contains(std::array{"dlopen", "dlmopen", "dlsym", "dlvsym"}, symbol))
+      causes.push_back("calls " + symbol);
+    // No library needs main, so only -rdynamic exports it.
+    if (symbol == "main" && exported.contains(symbol)) causes.emplace_back("exports its symbols (-rdynamic)");
+  }
+  sort_unique(causes);
+  return causes.empty() ? "" : "the program " + join(causes, " and ");
+}
 
 std::string qualified_symbol(const Program& program, const Object& object) {
   const std::string& symbol = program.text(object.symbol);

@@ -33,11 +33,6 @@ class WrapperFinder {
     Flow flow;
   };
 
-  FunctionId direct_callee(const Call& call) const {
-    const ObjectId callee = program_.constant_object(call.callee);
-    return callee ? program_.objects[callee].body : FunctionId();
-  }
-
   void index_flows() {
     std::vector<Operand> kept;
     std::vector<Operand> returned;
@@ -50,7 +45,7 @@ class WrapperFinder {
           sources_[statement.result].push_back(
               {statement.value, statement.op == Op::Copy ? Flow::Copy : Flow::Shift});
         if (statement.op == Op::Store || statement.op == Op::Escape) kept.push_back(statement.value);
-        if (statement.op == Op::Call) index_call(id, program_.calls[statement.call], kept);
+        if (statement.op == Op::Call) index_call(program_.calls[statement.call], kept);
       }
     }
     returned_ = reaching(returned, false);
@@ -59,12 +54,18 @@ class WrapperFinder {
         for (RegisterId part : parts)
           if (returned_[part]) kept.emplace_back(part);
     kept_ = reaching(kept, true);
+    // An allocator that dies through code which allocates is no less a wrapper, so only results order them.
+    for (FunctionId id : program_.functions.ids())
+      for (StatementId statement : program_.statements_of(id))
+        if (const CallId call = program_.statements[statement].call;
+            call && program_.direct_callee(program_.calls[call]) &&
+            any_of(program_.calls[call].results, [&](RegisterId result) { return returned_[result]; }))
+          callees_[id].push_back(program_.direct_callee(program_.calls[call]));
   }
 
-  void index_call(FunctionId caller, const Call& call, std::vector<Operand>& kept) {
+  void index_call(const Call& call, std::vector<Operand>& kept) {
     if (call.kind == CallKind::Modelled) return;
-    const FunctionId callee = direct_callee(call);
-    if (callee) callees_[caller].push_back(callee);
+    const FunctionId callee = program_.direct_callee(call);
     kept.insert(kept.end(), {call.static_chain, call.return_slot});
     for (size_t i = 0; i < call.arguments.size(); ++i) {
       const bool followed =
@@ -93,8 +94,10 @@ class WrapperFinder {
   }
 
   bool may_return_fresh(const Call& call) const {
-    if (call.kind == CallKind::Modelled || call.results.empty()) return false;
-    const FunctionId callee = direct_callee(call);
+    if (call.kind == CallKind::Modelled || call.results.empty() ||
+        (program_.has_types && program_.registers[call.results.front()].narrow))
+      return false;
+    const FunctionId callee = program_.direct_callee(call);
     return callee ? !program_.functions[callee].fresh.empty() : bool(call.callee.reg());
   }
 
@@ -168,7 +171,7 @@ class WrapperFinder {
 
   std::vector<Operand> passed_through(const Call& call) const {
     std::vector<Operand> passed;
-    const FunctionId callee = call.kind == CallKind::Modelled ? FunctionId() : direct_callee(call);
+    const FunctionId callee = program_.direct_callee(call);
     if (!callee) return passed;
     for (uint32_t index : program_.functions[callee].returned_parameters)
       if (index < call.arguments.size())

@@ -38,7 +38,7 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
   const auto hit = [&](Set pointers, SpanId span) {
     // A copy carries text along, but its other parts say which bytes it touches.
     Span touched = program.spans[span];
-    if (touched == Span::text()) return false;
+    if (touched.as({}) == Span::text()) return false;
     touched.content = Content::Bytes;
     return !sets.map<AddressId>(
                     pointers, hits, span.index,

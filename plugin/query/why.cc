@@ -130,7 +130,7 @@ Set Explainer::cells_read(const Place& place) {
   HashSet<AddressId> seen(pending.begin(), pending.end());
   while (!pending.empty()) {
     const AddressId pointer = take_last(pending);
-    if (const CellId cell = memory_.cell(pointer, place.span))
+    if (const CellId cell = memory_.storage(pointer, place.span))
       for (CellId other : memory_.overlapping(cell)) cells.push_back(other.index);
     // A wrapper may have filled the block before it got this name.
     if (const auto earlier = earlier_names_.find(memory_[pointer].object); earlier != earlier_names_.end())
@@ -152,8 +152,8 @@ ObjectId Explainer::escaped_object_in(Set pointers) {
 void Explainer::follow_memory(Search& search, const Place& place, size_t next, Set wanted) {
   // Until now the stores' cells may not exist, and then they would not be among the overlapping ones.
   const auto cells_of = [&](StatementId id) {
-    return memory_.cells_at(solution_.points_to(program_.statements[id].pointer),
-                            program_.statements[id].span);
+    return memory_.storage_at(solution_.points_to(program_.statements[id].pointer),
+                              program_.statements[id].span);
   };
   for (const auto& store : search.stores) cells_of(store.first);
   const Set read = cells_read(place);

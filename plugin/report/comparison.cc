@@ -84,6 +84,7 @@ class Comparison {
       json.key("pairs").count(p.pairs);
       json.key("no_alias_pairs").count(p.no_alias_pairs);
       json.key("indirect_calls").count(p.indirect_calls);
+      json.key("external_calls").count(p.external_calls);
       json.key("indirect_edges").count(p.indirect_edges);
       json.key("notices").texts(row.notices);
     });

@@ -8,16 +8,26 @@ namespace aliasfi {
 
 std::string verdicts_text(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts) {
   std::string out;
+  const auto add_line = [&](const Position& position, const std::string& text) {
+    out += printable(concat(location_text(program, position), ": ", text)) + '\n';
+  };
   if (const uint64_t foreign = verdicts.front().second.foreign_runs)
     out += concat(foreign, " runs in the trace come from another build and were left out\n");
   for (const auto& [solver, verdict] : verdicts) {
-    for (const Miss& miss : verdict.misses)
-      out += printable(concat(location_text(program, miss.position), ": missed by ", name_of(solver), ": ",
-                              miss.what)) +
-             '\n';
+    for (const Miss& miss : verdict.misses) {
+      add_line(miss.position, concat("missed by ", name_of(solver), ": ", miss.what));
+      if (!miss.found_under_bytes) continue;
+      add_line(miss.position, miss.accesses.empty()
+                                  ? "note: --memory=bytes finds it"
+                                  : "note: --memory=bytes finds it; the types of these disagree");
+      for (const TypedAccess& access : miss.accesses) add_line(access.position, "note:   " + access.what);
+    }
     out += concat(name_of(solver), ": ", verdict.misses.size(), " missed of ", verdict.facts,
                   " recorded facts at ", verdict.sites_run, " sites; ", verdict.targets_seen,
                   " of those sites' ", verdict.static_targets, " static targets were seen\n");
+    out += concat("  ", verdict.named_facts, " matched by name, ", verdict.outside_facts,
+                  " in memory or code outside the program, ", verdict.external_facts,
+                  " covered only by external\n");
   }
   return out;
 }
@@ -30,17 +40,28 @@ std::string verdicts_json(const Program& program, const std::vector<std::pair<So
     json.key("missed").objects(verdict.misses, [&](const Miss& miss) {
       json.key("loc").text(location_text(program, miss.position));
       json.key("what").text(miss.what);
+      json.key("found_under_bytes").flag(miss.found_under_bytes);
+      if (!miss.found_under_bytes) return;
+      json.key("accesses").objects(miss.accesses, [&](const TypedAccess& access) {
+        json.key("loc").text(location_text(program, access.position));
+        json.key("what").text(access.what);
+      });
     });
     const std::pair<std::string_view, uint64_t> counts[] = {
         {"runs", verdict.runs},
         {"foreign_runs", verdict.foreign_runs},
         {"facts", verdict.facts},
+        {"named_facts", verdict.named_facts},
+        {"outside_facts", verdict.outside_facts},
+        {"external_facts", verdict.external_facts},
+        {"pointers_seen", verdict.pointers_seen},
         {"sites_run", verdict.sites_run},
         {"static_targets", verdict.static_targets},
         {"targets_seen", verdict.targets_seen},
         {"indirect_edges_seen", verdict.indirect_edges_seen},
         {"constants_seen", verdict.constants_seen}};
     for (const auto& [name, count] : counts) json.key(name).count(count);
+    json.key("notices").texts(verdict.notices);
   });
   return json.finish();
 }

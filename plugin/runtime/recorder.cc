@@ -1,9 +1,11 @@
 // What a traced program calls, and the allocator's entry points, which tell where the heap's blocks are.
+#include <malloc.h>
 #include <pthread.h>
 #include <sched.h>
 
 #include <atomic>
 #include <cerrno>
+#include <cstring>
 
 #include "runtime/records.h"
 #include "runtime/regions.h"
@@ -22,7 +24,11 @@ namespace {
 
 // Deeper than wrappers nest. It bounds the names of a block that a recursive function hands up.
 constexpr uint32_t kMostRenames = 32;
+// Freed blocks are kept from reuse up to this many bytes. After that a dangling pointer may seem to point
+// into a new block, so loaded pointers to blocks are no longer recorded.
+constexpr size_t kQuarantineBytes = size_t{256} << 20;
 
+size_t quarantined;
 std::atomic_flag locked;
 thread_local __attribute__((tls_model("initial-exec"))) bool inside;
 uint64_t allocations;
@@ -66,9 +72,28 @@ Region new_block(const void* start, size_t size) {
   return {number(start), size, kInHeap, renamed(0, frame ? frame->site : 0), ++allocations, 0};
 }
 
-void* allocated(void* block, size_t size) {
-  if (const Entry entry; entry && block) add_region(new_block(block, size));
+// A program may ask how large its block really is, and use all of it.
+void* allocated(void* block) {
+  if (const Entry entry; entry && block) add_region(new_block(block, malloc_usable_size(block)));
   return block;
+}
+
+bool reuses_blocks() { return quarantined > kQuarantineBytes; }
+
+void release(void* block) {
+  remove_region(number(block));
+  if (!reuses_blocks()) quarantined += malloc_usable_size(block);
+  if (reuses_blocks()) __libc_free(block);
+}
+
+void* resized(void* block, size_t size) {
+  if (!block || reuses_blocks()) return __libc_realloc(block, size);
+  const size_t old_size = malloc_usable_size(block);
+  if (size != 0 && size <= old_size) return block;
+  void* moved = size == 0 ? nullptr : __libc_malloc(size);
+  if (moved) std::memcpy(moved, block, old_size);
+  quarantined += old_size;
+  return moved;
 }
 
 __attribute__((constructor(101))) void start() {
@@ -92,8 +117,9 @@ extern "C" {
 uint64_t __aliasfi_global(Ref object, void* start, uint64_t size) {
   const Entry entry;
   const Region* known = entry ? find_region(number(start)) : nullptr;
-  if (entry && !(known && known->target == object))
-    add_region({number(start), size, kInObject, object, 0, 0});
+  if (!entry || (known && known->target == object)) return 0;
+  add_region({number(start), size, kInObject, object, 0, 0});
+  add_image(number(start));
   return 0;
 }
 
@@ -126,13 +152,28 @@ uint64_t __aliasfi_access(uint64_t depth, Ref site, void* address, uint64_t size
   if (!entry.frame(depth)) return 0;
   const Region* region = Stack::current().locate(number(address));
   const uint64_t offset = region ? number(address) - region->start : 0;
-  add({region ? region->kind : kElsewhere, static_cast<uint32_t>(size), site, region ? region->target : 0,
-       offset & ~uint64_t{63}, uint64_t{1} << (offset & 63)});
+  const Kind kind = region ? region->kind : is_read_only(number(address)) ? kInReadOnly : kElsewhere;
+  add({kind, static_cast<uint32_t>(size), site, region ? region->target : 0, offset & ~uint64_t{63},
+       uint64_t{1} << (offset & 63)});
   return 0;
 }
 
 uint64_t __aliasfi_loaded(Ref site, uint64_t value) {
   if (const Entry entry; entry) add_loaded(site, value);
+  return 0;
+}
+
+// Locals are left out: a pointer to one that has ended may seem to point to another.
+uint64_t __aliasfi_loaded_pointer(Ref site, void* pointer) {
+  const Entry entry;
+  const Region* region = entry && pointer ? find_region(number(pointer)) : nullptr;
+  if (!region) return 0;
+  const Region* before = region->start == number(pointer) ? find_region(number(pointer) - 1) : nullptr;
+  if (region->kind == kInObject)
+    add({kLoadedObject, 0, site, region->target, before && before->kind == kInObject ? before->target : 0,
+         0});
+  else if (!reuses_blocks())
+    add({kLoadedBlock, 0, site, region->target, 0, 0});
   return 0;
 }
 
@@ -175,12 +216,10 @@ uint64_t __aliasfi_arrived(uint64_t depth, Ref label) {
 // Weak, so that a program's own allocator wins. Its blocks then lie in whatever memory it carves up.
 #define ALIASFI_ALLOCATOR __attribute__((weak, visibility("default")))
 
-ALIASFI_ALLOCATOR void* malloc(size_t size) { return allocated(__libc_malloc(size), size); }
-ALIASFI_ALLOCATOR void* calloc(size_t count, size_t size) {
-  return allocated(__libc_calloc(count, size), count * size);
-}
+ALIASFI_ALLOCATOR void* malloc(size_t size) { return allocated(__libc_malloc(size)); }
+ALIASFI_ALLOCATOR void* calloc(size_t count, size_t size) { return allocated(__libc_calloc(count, size)); }
 ALIASFI_ALLOCATOR void* memalign(size_t alignment, size_t size) {
-  return allocated(__libc_memalign(alignment, size), size);
+  return allocated(__libc_memalign(alignment, size));
 }
 ALIASFI_ALLOCATOR void* aligned_alloc(size_t alignment, size_t size) { return memalign(alignment, size); }
 
@@ -192,20 +231,22 @@ ALIASFI_ALLOCATOR int posix_memalign(void** block, size_t alignment, size_t size
 }
 
 ALIASFI_ALLOCATOR void free(void* block) {
-  if (const Entry entry; entry && block) remove_region(number(block));
-  __libc_free(block);
+  if (const Entry entry; entry && block)
+    release(block);
+  else
+    __libc_free(block);
 }
 
 // A resized block keeps its name, as it does in the analysis.
 ALIASFI_ALLOCATOR void* realloc(void* block, size_t size) {
   const Entry entry;
-  void* moved = __libc_realloc(block, size);
+  void* moved = entry ? resized(block, size) : __libc_realloc(block, size);
   if (!entry || (!moved && size != 0)) return moved;
   const Region* old = block ? find_region(number(block)) : nullptr;
   Region region = old && old->kind == kInHeap ? *old : new_block(moved, size);
   if (block) remove_region(number(block));
   region.start = number(moved);
-  region.size = moved ? size : 0;
+  region.size = moved ? malloc_usable_size(moved) : 0;
   add_region(region);
   return moved;
 }

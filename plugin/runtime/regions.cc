@@ -1,5 +1,6 @@
 #include "runtime/regions.h"
 
+#include <link.h>
 #include <pthread.h>
 #include <search.h>
 
@@ -16,6 +17,14 @@ void* regions;
 Region* recently_found[kCachedRegions];
 Stack* stacks;
 pthread_key_t at_thread_end;
+
+struct Segment {
+  Region bytes;
+  bool is_read_only;
+};
+Segment* segments;
+size_t segment_count;
+size_t segment_capacity;
 
 int compare(const void* left, const void* right) {
   const auto& a = *static_cast<const Region*>(left);
@@ -50,7 +59,36 @@ void make_room(T*& elements, size_t& capacity, size_t count) {
   elements = checked<T>(std::realloc(elements, capacity * sizeof(T)));
 }
 
+const Segment* find_segment(uintptr_t address) {
+  for (size_t i = 0; i < segment_count; ++i)
+    if (segments[i].bytes.holds(address)) return &segments[i];
+  return nullptr;
+}
+
+int add_segments_if_around(dl_phdr_info* image, size_t, void* address) {
+  const size_t known = segment_count;
+  for (int i = 0; i < image->dlpi_phnum; ++i) {
+    const auto& header = image->dlpi_phdr[i];
+    if (header.p_type != PT_LOAD) continue;
+    make_room(segments, segment_capacity, segment_count);
+    segments[segment_count++] = {{image->dlpi_addr + header.p_vaddr, header.p_memsz},
+                                 (header.p_flags & PF_W) == 0};
+  }
+  if (find_segment(*static_cast<uintptr_t*>(address))) return 1;
+  segment_count = known;
+  return 0;
+}
+
 }  // namespace
+
+void add_image(uintptr_t address) {
+  if (!find_segment(address)) dl_iterate_phdr(add_segments_if_around, &address);
+}
+
+bool is_read_only(uintptr_t address) {
+  const Segment* segment = find_segment(address);
+  return segment && segment->is_read_only;
+}
 
 void add_region(const Region& region) {
   if (region.size == 0) return;

@@ -23,6 +23,10 @@ void add_region(const Region& region);
 void remove_region(uintptr_t address);
 Region* find_region(uintptr_t address);
 
+// The executable or library around this address is traced code.
+void add_image(uintptr_t address);
+bool is_read_only(uintptr_t address);  // In one of those.
+
 struct Frame {
   Ref site;             // The call that is running.
   Ref jump;             // The computed goto that is under way.

@@ -6,7 +6,7 @@
 namespace aliasfi::trace {
 
 // Raising this needs a reader for every earlier version, and a sample in testsuite/formats.
-constexpr uint32_t kVersion = 1;
+constexpr uint32_t kVersion = 2;
 constexpr char kMagic[] = "ALIASFT\x1a";
 
 // A site or an object: its unit's stamp, then its number in that unit.
@@ -29,6 +29,10 @@ enum Kind : uint32_t {
   kBlock,         // Number `base`: the call at `site` gave a block, known until then by number `target`.
   kEntered,       // The function `target` was entered while the call at `site` was running.
   kLoaded,        // `site` loaded the integer `base`.
+  // Since version 2.
+  kInReadOnly,    // As kElsewhere, in a read-only part of a traced file: where its literals are.
+  kLoadedObject,  // `site` loaded a pointer into the object `target`, or to the end of the object `base`.
+  kLoadedBlock,   // `site` loaded a pointer into a block, or to its end. `target` is as for kInHeap.
 };
 
 struct Record {

@@ -13,7 +13,11 @@ uint64_t operands(Set a, Set b) { return uint64_t{a.index} << 32 | b.index; }
 }  // namespace
 
 SetStore::SetStore()
-    : nodes_(1, Node{}), slots_(kFirstCapacity), unions_(kFirstCapacity), differences_(kFirstCapacity) {}
+    : nodes_(1, Node{}),
+      slots_(kFirstCapacity),
+      unions_(kFirstCapacity),
+      differences_(kFirstCapacity),
+      intersections_(kFirstCapacity) {}
 
 Set SetStore::intern(Node node) {
   const size_t mask = slots_.size() - 1;
@@ -40,6 +44,7 @@ void SetStore::grow() {
   if (unions_.size() < kLargestCache) {
     unions_.assign(unions_.size() * 4, {});
     differences_.assign(unions_.size(), {});
+    intersections_.assign(unions_.size() / 4, {});
   }
 }
 
@@ -79,6 +84,31 @@ Set SetStore::of(std::vector<uint32_t> elements) {
   for (size_t step = 1; step < parts.size(); step *= 2)
     for (size_t i = 0; i + step < parts.size(); i += 2 * step) parts[i] = unite(parts[i], parts[i + step]);
   return parts.empty() ? Set{} : parts.front();
+}
+
+std::pair<Set, Set> SetStore::split(Set set, uint32_t limit) const {
+  const Node& node = nodes_[set.index];
+  if (node.prefix() >= limit >> 6) return {{}, set};
+  return node.level() != 0 && node.covers(limit >> 6) ? halves(set) : std::pair(set, Set());
+}
+
+Set SetStore::intersect(Set a, Set b) {
+  if (a == b || a.empty()) return a;
+  if (b.empty()) return b;
+  if (nodes_[a.index].level() < nodes_[b.index].level()) std::swap(a, b);
+  const Node x = nodes_[a.index];
+  const Node y = nodes_[b.index];
+  if (!x.covers(y.prefix())) return {};
+  if (x.level() == 0) return leaf(x.prefix(), x.payload & y.payload);
+  if (x.level() != y.level()) return intersect(x.in_high_half(y.prefix()) ? x.high() : x.low(), b);
+  const uint64_t key = a < b ? operands(a, b) : operands(b, a);
+  const uint64_t hash = mix(key);
+  if (const Remembered& known = intersections_[hash & (intersections_.size() - 1)]; known.operands == key)
+    return known.result;
+  const Set low = intersect(x.low(), y.low());
+  const Set result = rebuilt(a, low, intersect(x.high(), y.high()));
+  intersections_[hash & (intersections_.size() - 1)] = {key, result};
+  return result;
 }
 
 bool SetStore::contains(Set set, uint32_t element) const {

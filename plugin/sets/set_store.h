@@ -34,9 +34,12 @@ class SetStore {
   Set with(Set set, uint32_t element) { return unite(set, single(element)); }
   Set unite(Set a, Set b);
   Set subtract(Set a, Set b);
-  Set intersect(Set a, Set b) { return subtract(a, subtract(a, b)); }
+  Set intersect(Set a, Set b);
   bool intersects(Set a, Set b) { return subtract(a, b) != a; }
   bool includes(Set whole, Set part) { return subtract(part, whole).empty(); }
+
+  // The elements below `limit` and those from it on. All must be below twice the limit, a power of two.
+  std::pair<Set, Set> split(Set set, uint32_t limit) const;
 
   bool contains(Set set, uint32_t element) const;
   uint32_t size(Set set) const { return nodes_[set.index].size; }
@@ -117,6 +120,7 @@ class SetStore {
   // Direct-mapped: forgetting a result costs less than keeping every one.
   std::vector<Remembered> unions_;
   std::vector<Remembered> differences_;
+  std::vector<Remembered> intersections_;
 };
 
 }  // namespace aliasfi

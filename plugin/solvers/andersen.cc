@@ -7,9 +7,7 @@
 namespace aliasfi {
 namespace {
 
-// A set with `external` stops listing the escaped objects once it has this many of them. That changes no
-// meaning, and it keeps the sets of a large program short.
-constexpr uint32_t kMostListedEscapees = 128;
+constexpr uint32_t kMostListedEscapees = value_of(Limit::ListedEscapees);
 
 }  // namespace
 
@@ -34,6 +32,7 @@ void Andersen::solve(Versions* versions, bool defer_copies) {
   escaping_ = graph_.add_node();
   graph_.watch(escaping_, watchers_.size(), true);
   watchers_.push_back({Duty::Escape, 0, {}});
+  const Memory::Solving solving(memory_);
   reach(kStartup);
   graph_.settle();
 }
@@ -71,7 +70,7 @@ Node Andersen::node_of(Operand value) {
 Set Andersen::points_to(Operand value) {
   while (value.reg() && same_as_[value.reg()]) value = same_as_[value.reg()];
   if (value.constant()) return sets_.single(memory_.address(value.constant()).index);
-  return value ? graph_.value(registers_[value.reg()]) : Set();
+  return value ? without_parcels(graph_.value(registers_[value.reg()])) : Set();
 }
 
 void Andersen::flow(Operand from, Node to) {
@@ -79,6 +78,12 @@ void Andersen::flow(Operand from, Node to) {
     graph_.add_facts(to, points_to(from));
   else
     graph_.add_edge(node_of(from), to);
+}
+
+// Between a call and its callee, a narrow register meets only another.
+void Andersen::flow(Operand from, RegisterId to) {
+  if (program.registers[to].narrow == (from.reg() && program.registers[from.reg()].narrow))
+    flow(from, node_of(to));
 }
 
 void Andersen::watch(Operand value, Watcher watcher) {
@@ -104,6 +109,8 @@ bool Andersen::catch_up() {
       for (StatementId id : program.statements_of(take_last(ungenerated_))) generate(id);
     else if (!unconnected_.empty())
       connect_written(take_last(unconnected_));
+    else if (pooled_examined_ < memory_.pooled().size())
+      join_pool(memory_.pooled()[pooled_examined_++]);
     else if (!versions_ || !versions_->catch_up())
       break;
   }
@@ -133,6 +140,7 @@ void Andersen::generate(StatementId id) {
       if (statement.value) input = statement.pointer;
       break;
     case Op::Escape:
+      if (statement.has(Statement::kOnlyCode)) return watch(statement.value, {Duty::EscapeCode, 0});
       return flow(statement.value, escaping_);
     case Op::Call:
       if (program.calls[statement.call].kind != CallKind::Modelled)
@@ -147,6 +155,9 @@ void Andersen::generate(StatementId id) {
 
 void Andersen::evaluate(StatementId id, Set added) {
   const Statement& statement = program.statements[id];
+  const Operand pointer = statement.op == Op::Shift ? statement.value : statement.pointer;
+  if (pointer.reg() && memory_.is_crowd(workspace.parcels.split(graph_.value(node_of(pointer))).first))
+    memory_.pool_crowd(added, statement);
   switch (statement.op) {
     case Op::Copy:
       return graph_.add_facts(node_of(statement.result), added);
@@ -163,26 +174,45 @@ void Andersen::evaluate(StatementId id, Set added) {
 
 void Andersen::notify(uint32_t index, Set added) {
   const Watcher watcher = watchers_[index];
+  const auto [addresses, parcels] = workspace.parcels.split(added);
   switch (watcher.duty) {
-    case Duty::Evaluate:
-      return evaluate(StatementId(watcher.subject), added);
+    case Duty::Evaluate: {
+      const StatementId id(watcher.subject);
+      const Statement& statement = program.statements[id];
+      if (statement.op == Op::Copy ||
+          (statement.op == Op::Shift && program.spans[statement.span].at == Offsets()))
+        graph_.add_facts(node_of(statement.result), parcels);
+      return evaluate(id, addresses);
+    }
     case Duty::Escape:
-      return sets_.for_each<AddressId>(added, [&](AddressId address) { escape(memory_[address].object); });
+      graph_.add_edge(contents(parcels), escaping_);
+      return sets_.for_each<AddressId>(addresses,
+                                       [&](AddressId address) { escape(memory_[address].object); });
+    case Duty::EscapeCode:
+      return graph_.add_facts(escaping_, memory_.functions_in(addresses));
+    case Duty::Open:
+      return open(Cell(memory_[CellId(watcher.subject)]), added, watcher.result);
     case Duty::Rename:
       return rename_blocks(CallId(watcher.subject), watcher.callee, added);
     case Duty::Versions:
-      return versions_->notify(watcher.subject, added);
+      return versions_->notify(watcher.subject, addresses);
   }
 }
 
 Set Andersen::simplify(Set grown) {
+  if (program.rules) {
+    const auto [addresses, parcels] = workspace.parcels.split(grown);
+    grown = sets_.unite(memory_.coarsened(addresses), parcels);
+  }
   if (sets_.size(elidable_) < kMostListedEscapees || sets_.size(grown) <= 2 || !has_external(grown))
     return grown;
   const bool elided = sets_.contains(grown, kElided.index);
   if (!elided && sets_.size(grown) < kMostListedEscapees) return grown;
   const Set rest = sets_.subtract(grown, elidable_);
   if (elided) return rest;
-  return sets_.size(grown) - sets_.size(rest) < kMostListedEscapees ? grown : sets_.with(rest, kElided.index);
+  return workspace.limits.reached(Limit::ListedEscapees, sets_.size(grown) - sets_.size(rest))
+             ? sets_.with(rest, kElided.index)
+             : grown;
 }
 
 void Andersen::write_details(DetailWriter& out) {

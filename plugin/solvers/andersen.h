@@ -41,15 +41,17 @@ class Andersen : public Solution, private InclusionGraph::Client {
   InclusionGraph& graph() { return graph_; }
   Node node_of(Operand value);
   Node ever_written(CellId cell);
+  Set without_parcels(Set values, const Cell& reader = {});
   bool is_bound(CallId call, FunctionId callee) const { return bound_.contains(pair_key(call, callee)); }
   void watch_for_versions(Node node, uint32_t watcher);
 
  private:
-  enum class Duty : uint8_t { Evaluate, Escape, Rename, Versions };
+  enum class Duty : uint8_t { Evaluate, Escape, EscapeCode, Open, Rename, Versions };
   struct Watcher {
     Duty duty;
-    uint32_t subject;  // A statement, a call, or the Versions' own number.
-    FunctionId callee;
+    uint32_t subject;  // A statement, a call, a cell, or the Versions' own number.
+    FunctionId callee = {};
+    Node result = {};
   };
   struct Reader {
     StatementId at;
@@ -68,6 +70,7 @@ class Andersen : public Solution, private InclusionGraph::Client {
   void substitute_copies();
   void watch(Operand value, Watcher watcher);
   void flow(Operand from, Node to);
+  void flow(Operand from, RegisterId to);
   void reach(FunctionId function);
   void generate(StatementId id);
   void evaluate(StatementId id, Set added);
@@ -78,11 +81,16 @@ class Andersen : public Solution, private InclusionGraph::Client {
   void store(StatementId id, Set pointers);
   Node source_of(AddressId pointer, const Span& span);
   Node sink_of(AddressId pointer, SpanId span);
-  Node gathered(Set pointers, SpanId span);
-  Node scattered(Set pointers, SpanId span);
+  Node hub(Set pointers, SpanId span, Op access);
   Node read_node(CellId cell);
+  void pass(CellId written, Node held, CellId read, Node result);
+  void open(const Cell& reader, Set held, Node result);
+  Node contents(Set parcels);
   void connect_written(CellId cell);
   void escape(ObjectId object);
+  void add_pooled_contents(ObjectId object, std::vector<std::pair<CellId, Set>>& held);
+  void join_pool(ObjectId object);
+  void share_with_pool(CellId cell);
   void inherit(ObjectId heir, CellId cell);
 
   // In andersen_calls.cc.
@@ -104,6 +112,7 @@ class Andersen : public Solution, private InclusionGraph::Client {
   Table<CellId, CellNodes> cells_;
   HashMap<uint64_t, Node> gathered_;
   HashMap<uint64_t, Node> scattered_;
+  HashMap<Set, Node> contents_;
   Table<FunctionId, bool> reachable_;
   std::vector<FunctionId> ungenerated_;
   std::vector<CellId> unconnected_;
@@ -117,6 +126,8 @@ class Andersen : public Solution, private InclusionGraph::Client {
   Set elidable_;  // Addresses in escaped objects.
   std::vector<uint32_t> newly_elidable_;
   uint32_t addresses_examined_ = 0;
+  size_t pooled_examined_ = 0;
+  std::optional<Set> pool_contents_;
 };
 
 }  // namespace aliasfi

@@ -110,7 +110,9 @@ void Annotations::choose_scopes(const VersionLimits& limits, const Annotations* 
   for (ObjectId id : program_.objects.ids()) {
     const Object& object = program_.objects[id];
     // A wrapper's block also holds what the wrapper stored in it under another name.
-    if (cells[id] == 0 || object.has(Object::kReadOnly | Object::kFromWrapper)) continue;
+    if (cells[id] == 0 || object.has(Object::kReadOnly | Object::kFromWrapper | Object::kOutside) ||
+        memory.is_pooled(id))
+      continue;
     if (is_one_location(program_, activations_, id))
       offers.emplace_back(cells[id] * weight(users[id]), id, Scope::Function);
     if (sets_.contains(widely_written, id.index)) continue;

@@ -1,6 +1,6 @@
 #include "solvers/dom.h"
 
-#include "solvers/dominators.h"
+#include "ir/dominators.h"
 #include "support/algorithm.h"
 #include "support/text.h"
 

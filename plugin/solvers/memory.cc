@@ -3,45 +3,49 @@
 #include <numeric>
 
 #include "ir/layout.h"
+#include "support/algorithm.h"
+#include "typing/type_rules.h"
 
 namespace aliasfi {
-namespace {
 
-// Arithmetic in a cycle would make addresses without end. Past these counts an object's new addresses
-// keep only their stride, and then nothing.
-constexpr uint32_t kMostStepped = 24;
-constexpr uint32_t kMostMembers = 96;
-constexpr uint32_t kMostStrided = 112;
-// An object whose pointers are badly mixed up would get a cell for every field of every type.
-constexpr size_t kMostLongCells = 96;
-constexpr int64_t kBucketBytes = 64;
-
-bool is_short(const Span& span) {
-  return span.content != Content::Text && span.end() - span.at.first <= kBucketBytes;
-}
-
-uint64_t bucket(ObjectId object, int64_t offset) {
-  return mix(object.index, (offset + kBucketBytes) / kBucketBytes);
-}
-
-}  // namespace
-
-Memory::Memory(const Program& program, SetStore& sets)
-    : program_(program), sets_(sets), objects_(program.objects.size()) {
+Memory::Memory(const Program& program, SetStore& sets, Limits& limits)
+    : program_(program),
+      sets_(sets),
+      limits_(limits),
+      objects_(program.objects.size()),
+      cells_(program, limits) {
   address({kExternalObject, {}});
   addresses_.add(addresses_[kExternal]);
   // Functions travel together, in tables, so neighbouring numbers keep their sets dense.
   std::vector<uint32_t> functions;
-  for (ObjectId object : program.objects.ids())
+  for (ObjectId object : program.objects.ids()) {
     if (program.objects[object].kind == ObjectKind::Function)
       functions.push_back(address({object, {}}).index);
+    if (program.objects[object].has(Object::kMayHoldCode))
+      outside_code_ = sets.with(outside_code_, object.index);
+  }
   functions_ = sets.of(std::move(functions));
+  if (program.rules) number_whole_objects();
   for (const Address& constant : program.constants) constants_.push_back(address(constant));
+}
+
+// Crowds consist of these, and an access of one type keeps those that hold any: so they come first.
+void Memory::number_whole_objects() {
+  for (const bool holds_any : {true, false})
+    for (ObjectId object : program_.objects.ids())
+      if ((program_.objects[object].holds_data() && program_.rules->holds_any_type(object)) == holds_any)
+        anywhere_in(object);
+  std::vector<uint32_t> all(addresses_.size());
+  std::iota(all.begin(), all.end(), 0);
+  whole_objects_ = sets_.of(std::move(all));
+  objects_[program_.rules->pool()].is_pooled = objects_[program_.rules->pool()].is_blurred = true;
 }
 
 Address Memory::normalised(Address address) const {
   const Object& object = program_.objects[address.object];
   if (!object.holds_data()) return {address.object, {}};
+  if (object.has(Object::kOutside) || objects_[address.object].is_blurred)
+    return {address.object, Offsets::anywhere()};
   const Offsets& at = address.at;
   const bool past_end = object.size != 0 && at.first > object.size;
   // Compilers and Fortran's descriptors form addresses outside an object on the way to one inside it.
@@ -54,6 +58,7 @@ AddressId Memory::address(const Address& raw) {
   const Address address = normalised(raw);
   return memoised(address_ids_, address, [&] {
     objects_[address.object].addresses.emplace_back(addresses_.size());
+    if (objects_[address.object].is_pooled) in_pool_ = sets_.with(in_pool_, addresses_.size());
     return addresses_.add(address);
   });
 }
@@ -62,26 +67,143 @@ AddressId Memory::shift(AddressId from, const Offsets& by, bool member) {
   const Address base = addresses_[from];
   const Object& object = program_.objects[base.object];
   if (object.kind == ObjectKind::Token) return {};
-  if (!object.holds_data()) return from;
+  if (!object.holds_data() || base.at == Offsets::anywhere()) return from;
   const bool stays = by == Offsets();
   Address moved = normalised({base.object, base.at + by, stays && (member || base.names_member)});
   if (const auto known = address_ids_.find(moved); known != address_ids_.end()) return known->second;
-  uint32_t& computed = objects_[base.object].computed_addresses;
-  if (computed >= kMostStrided)
+  PerObject& counts = objects_[base.object];
+  const bool steps_in_types = program_.rules && !member;
+  if (steps_in_types && limits_.reached(Limit::TypedSteps, counts.steps) && is_solving_ &&
+      program_.rules->holds_any_type(base.object))
+    blur(base.object);
+  if (limits_.reached(Limit::StridedAddresses, counts.computed_addresses) ||
+      (steps_in_types && limits_.reached(Limit::TypedSteps, counts.steps)))
     moved = {base.object, Offsets::anywhere()};
-  else if (computed >= (member ? kMostMembers : kMostStepped) && !stays)
+  else if (!stays && (limits_.reached(member ? Limit::MemberAddresses : Limit::SteppedAddresses,
+                                      counts.computed_addresses) ||
+                      (steps_in_types && limits_.reached(Limit::TypedSteps, 2 * counts.steps))))
     moved = {base.object, Offsets::multiples(std::gcd(moved.at.stride, by.first), moved.at.first)};
   const size_t before = addresses_.size();
   const AddressId result = address(moved);
-  computed += addresses_.size() - before;
+  counts.computed_addresses += addresses_.size() - before;
+  counts.steps += member ? 0 : addresses_.size() - before;
+  note_growth(base.object);
   return result;
+}
+
+// A declared object has no member of a record that it cannot hold.
+bool Memory::has_member(AddressId record, const Span& member) {
+  const Address& address = addresses_[record];
+  if (!TypeRules::is_typed(member.type) || !program_.objects[address.object].type) return true;
+  if (program_.rules->holds_any_type(address.object) && program_.rules->has_room(address.object, member.type))
+    return true;
+  // The byte before counts too, as the address may be the end of an array.
+  return (program_.rules->has_field(address.object, member.type) ||
+          program_.rules->has_room(address.object, member.type)) &&
+         (address.at == Offsets::anywhere() ||
+          program_.rules->type_in(
+              program_, address.object,
+              {address.at + member.at + Offsets::exactly(-1), 2, member.content, member.type}));
+}
+
+bool Memory::can_have_been_accessed(AddressId pointer, const Statement& filter) {
+  const ObjectId id = addresses_[pointer].object;
+  const Object& object = program_.objects[id];
+  const AccessTypeId type = program_.spans[filter.span].type;
+  if (is_external(pointer)) return true;
+  // A program may patch its code, but keeps no pointers in it or in a literal.
+  if (!object.holds_data())
+    return program_.rules->is_number(type) && !(id == kLiteralsObject && filter.has(Statement::kAfterStore));
+  if (object.has(Object::kReadOnly) && filter.has(Statement::kAfterStore)) return false;
+  return program_.rules->has_field(id, type) || program_.rules->has_room(id, type);
 }
 
 Set Memory::shift(Set from, const Statement& statement) {
   const bool member = statement.has(Statement::kMember);
-  const Offsets& by = program_.spans[statement.span].at;
-  return sets_.map<AddressId>(from, shifted_, statement.span.index * 2 + member,
-                              [&](AddressId address) { return shift(address, by, member); });
+  const Span& by = program_.spans[statement.span];
+  const bool after_store = statement.has(Statement::kAfterStore);
+  if (after_store || statement.has(Statement::kAfterLoad))
+    return sets_.map<AddressId>(from, shifted_, statement.span.index * 4 + 2 + after_store,
+                                [&](AddressId address) {
+                                  return can_have_been_accessed(address, statement) ? address : AddressId();
+                                });
+  return sets_.map<AddressId>(from, shifted_, statement.span.index * 4 + member, [&](AddressId address) {
+    return has_member(address, by) ? shift(address, by.at, member) : AddressId();
+  });
+}
+
+void Memory::note_growth(ObjectId id, AccessTypeId accessed) {
+  PerObject& object = objects_[id];
+  if (!program_.rules || !is_solving_ || object.is_pooled || !program_.rules->has_filler(id) ||
+      program_.objects[id].has(Object::kReadOnly))
+    return;
+  // Whatever else a declared record has, only what is accessed in its filler counts.
+  const bool holds_any = program_.rules->holds_any_type(id);
+  if (!holds_any && (!TypeRules::is_typed(accessed) || program_.rules->has_field(id, accessed))) return;
+  if (const int64_t record =
+          TypeRules::is_typed(accessed) ? program_.rules->record_of(accessed) : Leaf::kNoRecord;
+      !contains(object.records, record))
+    object.records.push_back(record);
+  if (limits_.reached(Limit::UnpooledRecords, object.records.size()))
+    pool(id);
+  else if (holds_any && (limits_.reached(Limit::UnblurredAddresses, object.computed_addresses) ||
+                         limits_.reached(Limit::UnblurredCells, cells_.of(id).size())))
+    blur(id);
+}
+
+void Memory::blur(ObjectId id) {
+  if (std::exchange(objects_[id].is_blurred, true)) return;
+  const AddressId whole = anywhere_in(id);
+  std::vector<uint32_t> others;
+  for (AddressId address : objects_[id].addresses)
+    if (address != whole) others.push_back(address.index);
+  superseded_ = sets_.unite(superseded_, sets_.of(std::move(others)));
+}
+
+void Memory::pool(ObjectId id) {
+  if (std::exchange(objects_[id].is_pooled, true)) return;
+  // A variable keeps its members' addresses, as users ask about them by name.
+  if (program_.rules->holds_any_type(id)) blur(id);
+  pooled_.push_back(id);
+  std::vector<uint32_t> own;
+  for (AddressId address : objects_[id].addresses) own.push_back(address.index);
+  in_pool_ = sets_.unite(in_pool_, sets_.of(std::move(own)));
+}
+
+bool Memory::is_crowd(Set pointers) {
+  if (!program_.rules || !is_solving_ || sets_.size(pointers) < value_of(Limit::UncrowdedTargets))
+    return false;
+  return limits_.reached(Limit::UncrowdedTargets, sets_.size(pointers) - sets_.size(functions_in(pointers)));
+}
+
+void Memory::pool_crowd(Set pointers, const Statement& use) {
+  const bool copies = use.op == Op::Store && program_.spans[use.span].type == kRawAccess;
+  const Set unseen = sets_.subtract(pointers, crowded_[copies]);
+  crowded_[copies] = sets_.unite(crowded_[copies], unseen);
+  sets_.for_each<AddressId>(unseen, [&](AddressId pointer) {
+    const ObjectId id = addresses_[pointer].object;
+    const Object& object = program_.objects[id];
+    const bool is_special =
+        object.has(Object::kReadOnly | Object::kMayHoldCode) || program_.rules->converting.contains(id);
+    if (object.holds_data() && !is_special && (program_.rules->holds_any_type(id) || (copies && object.type)))
+      pool(id);
+  });
+}
+
+Set Memory::scattered(Set addresses) {
+  return sets_.map<AddressId>(addresses, anywhere_in_, 0, [&](AddressId address) {
+    const ObjectId object = addresses_[address].object;
+    return is_external(address)                                 ? address
+           : program_.objects[object].kind == ObjectKind::Token ? AddressId()
+                                                                : anywhere_in(object);
+  });
+}
+
+Set Memory::coarsened(Set addresses) {
+  const Set old = is_crowd(addresses) ? sets_.subtract(addresses, whole_objects_)
+                                      : sets_.intersect(addresses, superseded_);
+  if (old.empty()) return addresses;
+  return sets_.unite(sets_.subtract(addresses, old), scattered(old));
 }
 
 Set Memory::objects_in(Set addresses) {
@@ -89,30 +211,60 @@ Set Memory::objects_in(Set addresses) {
                               [&](AddressId address) { return addresses_[address].object; });
 }
 
-CellId Memory::cell(AddressId pointer, SpanId span) { return cell(pointer, program_.spans[span]); }
-
-CellId Memory::cell(AddressId pointer, const Span& relative) {
-  const Address& address = addresses_[pointer];
+// Keeps the offsets from which at least one byte lies inside the object.
+std::optional<Span> Memory::bytes_at(const Address& address, const Span& relative) const {
   const Object& object = program_.objects[address.object];
-  if (!object.holds_data()) return {};
-  if (relative.content == Content::Text) return intern({address.object, Span::text()});
   Span span = address.at + relative;
   const int64_t size = object.size == 0 ? kFar : object.size;
-  // Keeps the offsets from which at least one byte lies inside.
   int64_t first = span.at.first;
   const int64_t stride = span.at.stride;
   if (span.at.endless()) first -= (first + span.size - 1) / stride * stride * (span.size > stride);
   if (first + span.size <= 0 && stride != 0) first += (-first - span.size + stride) / stride * stride;
   const int64_t last = std::min(span.at.last, size - 1);
-  if (first + span.size <= 0 || first > last) return {};
+  if (first + span.size <= 0 || first > last) return std::nullopt;
   span.at = Offsets::series(first, last, stride);
-  if (first < 0) span = Span::of(0, std::min(span.end(), size), span.content);
+  if (first < 0) span = Span::of(0, std::min(span.end(), size), span.content).as(span.type);
   if (span.at.exact()) span.size = std::min(span.size, size - span.at.first);
-  const Cell cell{address.object, fold_arrays(program_, object, span)};
-  if (objects_[cell.object].long_cells.size() < kMostLongCells || is_short(cell.span) ||
-      cell_ids_.contains(cell))
-    return intern(cell);
-  return intern({cell.object, {Offsets::series(0, size - 1, 1), 1, Content::Bytes}});
+  return fold_arrays(program_, object, span);
+}
+
+CellId Memory::cell(AddressId pointer, const Span& relative) {
+  const Address& address = addresses_[pointer];
+  const ObjectId id = address.object;
+  if (!program_.objects[id].holds_data()) return {};
+  if (TypeRules::is_typed(relative.type) && !program_.rules->has_field(id, relative.type) &&
+      !program_.rules->has_room(id, relative.type))
+    return {};
+  if (objects_[id].is_pooled && objects_[id].is_blurred)
+    return cells_.add_unlinked(cells_.whole(id, kNumberAccess));
+  if (relative.content == Content::Text) return cells_.add({id, Span::text().as(relative.type)});
+  const std::optional<Span> span =
+      objects_[id].is_blurred ? cells_.whole(id, relative.type).span : bytes_at(address, relative);
+  if (!span) return {};
+  const Cell cell{id, *span};
+  if (!program_.rules) return cells_.add(cell);
+  if (objects_[id].is_pooled) return cells_.add_unlinked({id, span->as(kNumberAccess)});
+  return program_.objects[id].type ? memoised(declared_cells_, cell, [&] { return typed_cell(cell); })
+                                   : typed_cell(cell);
+}
+
+CellId Memory::typed_cell(Cell cell) {
+  const std::optional<AccessTypeId> type = program_.rules->type_in(program_, cell.object, cell.span);
+  // A checksum reads any variable word by word, and gets no address from it.
+  if (!type &&
+      (*program_.rules)[program_.rules->leaves_of(cell.span.type).front()] == Leaf{.scalar = Type::kWord})
+    return cells_.add_unlinked(cell);
+  if (!type) return {};
+  cell.span.type = *type;
+  const uint32_t before = cells_.count();
+  const CellId id = cells_.add(cell);
+  if (cells_.count() != before && *type != kNumberAccess) note_growth(cell.object, *type);
+  return id;
+}
+
+bool Memory::touches(AddressId pointer, SpanId span) {
+  const ObjectId object = addresses_[pointer].object;
+  return program_.objects[object].kind == ObjectKind::Heap || cell(pointer, span);
 }
 
 Set Memory::cells_at(Set pointers, SpanId span) {
@@ -120,37 +272,31 @@ Set Memory::cells_at(Set pointers, SpanId span) {
                               [&](AddressId pointer) { return cell(pointer, span); });
 }
 
-CellId Memory::intern(const Cell& cell) {
-  return memoised(cell_ids_, cell, [&] {
-    const CellId id = cells_.add(cell);
-    overlapping_.add({id});
-    link_overlaps(id);
-    return id;
-  });
+CellId Memory::pool_cell(AccessTypeId type) {
+  if (program_.rules->is_number(type)) type = kNumberAccess;
+  return memoised(pool_cells_, type, [&] { return cells_.add(cells_.whole(program_.rules->pool(), type)); });
 }
 
-void Memory::link_overlaps(CellId id) {
-  const Cell& cell = cells_[id];
-  PerObject& object = objects_[cell.object];
-  const auto link = [&](const std::vector<CellId>& others) {
-    for (CellId other : others) {
-      if (cells_[other].object != cell.object || !overlap(cells_[other].span, cell.span)) continue;
-      overlapping_[other].push_back(id);
-      overlapping_[id].push_back(other);
-    }
-  };
-  if (is_short(cell.span)) {
-    link(object.long_cells);
-    for (int64_t near : {-kBucketBytes, int64_t{0}, kBucketBytes})
-      if (const auto found = short_cells_.find(bucket(cell.object, cell.span.at.first + near));
-          found != short_cells_.end())
-        link(found->second);
-    short_cells_[bucket(cell.object, cell.span.at.first)].push_back(id);
-  } else {
-    link(object.cells);
-    object.long_cells.push_back(id);
-  }
-  object.cells.push_back(id);
+CellId Memory::storage(AddressId pointer, const Span& span) {
+  const Address& address = addresses_[pointer];
+  if (!objects_[address.object].is_pooled) return cell(pointer, span);
+  // An initialiser has no type of its own.
+  const std::optional<Span> bytes =
+      span.type || !program_.objects[address.object].type ? std::nullopt : bytes_at(address, span);
+  return pool_cell(bytes ? program_.rules->type_in(program_, address.object, *bytes).value_or(span.type)
+                         : span.type);
+}
+
+Set Memory::storage_at(Set pointers, SpanId span) {
+  return sets_.map<AddressId>(storage_of(pointers), storage_at_, span.index,
+                              [&](AddressId pointer) { return storage(pointer, program_.spans[span]); });
+}
+
+Set Memory::storage_of(Set pointers) {
+  if (!program_.rules || sets_.size(pointers) == 1) return pointers;
+  pointers = sets_.subtract(pointers, functions_);
+  const Set apart = sets_.subtract(pointers, in_pool_);
+  return apart == pointers ? pointers : sets_.with(apart, anywhere_in(program_.rules->pool()).index);
 }
 
 }  // namespace aliasfi

@@ -14,7 +14,7 @@ Set Solution::held_by(ObjectId object) {
 
 Callees Solution::callees(const Call& call) {
   const Set values = values_of(call.callee);
-  Callees found{{}, has_external(values)};
+  Callees found{{}, has_unknown_code(values)};
   workspace.sets.for_each<AddressId>(workspace.memory.functions_in(values), [&](AddressId address) {
     const ObjectId function = workspace.memory[address].object;
     if (!workspace.signatures.can_call(call, program.objects[function])) return;

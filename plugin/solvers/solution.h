@@ -5,7 +5,7 @@
 #include <string>
 
 #include "ir/signatures.h"
-#include "solvers/memory.h"
+#include "solvers/parcels.h"
 #include "support/budget.h"
 
 namespace aliasfi {
@@ -13,13 +13,18 @@ namespace aliasfi {
 // What the solvers of one Program share, so that their sets can be compared.
 struct Workspace {
   explicit Workspace(const Program& analysed, bool strict_types = false)
-      : program(analysed), placement(analysed), signatures(analysed, strict_types), memory(analysed, sets) {}
+      : program(analysed),
+        placement(analysed),
+        signatures(analysed, strict_types),
+        memory(analysed, sets, limits) {}
 
   const Program& program;
   Placement placement;
   SignatureFilter signatures;
   SetStore sets;
+  Limits limits;
   Memory memory;
+  Parcels parcels{program, sets, memory};
   Budget budget;
 };
 
@@ -67,6 +72,10 @@ class Solution {
   Set held_by(ObjectId object);
 
   bool has_external(Set addresses) const { return workspace.sets.contains(addresses, kExternal.index); }
+
+  bool has_unknown_code(Set callees) const {
+    return has_external(callees) || workspace.memory.has_outside_code(callees);
+  }
 
   // The functions that the callee operand is seen to hold. An escaped one may come on top, if `unknown`.
   Callees callees(const Call& call);

@@ -51,7 +51,7 @@ void Versioned::bound(CallId call, FunctionId callee) {
 
 Set Versioned::settled(Node node) {
   engine_.graph().settle();
-  return engine_.graph().value(node);
+  return engine_.without_parcels(engine_.graph().value(node));
 }
 
 std::optional<Node> Versioned::entry_without_callers(FunctionId function, CellId cell) {

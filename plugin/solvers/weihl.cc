@@ -137,7 +137,7 @@ bool Weihl::catch_up() {
 
 void Weihl::notify(uint32_t watcher, Set added) {
   Memory& memory = workspace.memory;
-  if (watcher != kEscapes && has_external(added)) call_unknown(program.calls[CallId(watcher)]);
+  if (watcher != kEscapes && has_unknown_code(added)) call_unknown(program.calls[CallId(watcher)]);
   sets_.for_each<AddressId>(memory.functions_in(added), [&](AddressId address) {
     const ObjectId function = memory[address].object;
     if (watcher != kEscapes)

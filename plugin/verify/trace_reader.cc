@@ -43,6 +43,9 @@ std::vector<TraceRun> decode_trace(std::string_view bytes) {
       run.push_back({le32toh(raw.kind), le32toh(raw.size), le64toh(raw.site), le64toh(raw.target),
                      le64toh(raw.base), le64toh(raw.offsets)});
       checksum = trace::fold(checksum, run.back());
+      // Version 1 did not tell the two apart, and more answers allow this one.
+      if (le32toh(header.version) == 1 && run.back().kind == trace::kElsewhere)
+        run.back().kind = trace::kInReadOnly;
     }
     if (checksum != le64toh(header.checksum)) damaged("damaged (wrong checksum)");
   }

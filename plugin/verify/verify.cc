@@ -5,14 +5,20 @@
 #include <set>
 
 #include "clients/alias.h"
-#include "clients/modref.h"
 #include "support/algorithm.h"
 #include "support/text.h"
+#include "verify/side_effects.h"
 
 namespace aliasfi {
 namespace {
 
 using trace::Record;
+
+// Each explanation searches all the run's accesses, and one cause makes many misses.
+constexpr size_t kExplainedMisses = 200;
+
+// How an answer allows a fact, from the worst to the best.
+enum class Cover { None, External, Outside, Named };
 
 class Verifier {
  public:
@@ -23,7 +29,8 @@ class Verifier {
         memory_(solution.workspace.memory),
         names_(solution.workspace),
         graph_(solution),
-        modref_(solution, graph_) {
+        side_effects_(solution, graph_),
+        clashes_(solution) {
     for (const UnitMap& unit : units) units_.emplace(unit.stamp, &unit);
     for (const ConstantLoad& load : constants) constants_.emplace(load.site, &load);
     for (const CallEntry& entry : graph_.calls)
@@ -52,9 +59,17 @@ class Verifier {
         if (record.kind == trace::kBlock) histories_.emplace(record.base, record);
       for (const Record& record : run) check(record);
     }
-    check_side_effects();
+    for (const auto& [site, object, byte, function] : side_effects_.run())
+      miss(site, object,
+           concat("touched ", names_.object(object), ", which the mod/ref sets of ", names_.object(function),
+                  " lack at byte ", byte));
     count_targets();
-    for (const auto& [position, what] : misses_) verdict_.misses.push_back({position, what});
+    verdict_.notices = solution_.notices;
+    for (const auto& [said, lost] : misses_)
+      verdict_.misses.push_back({said.first, said.second, false,
+                                 verdict_.misses.size() < kExplainedMisses
+                                     ? clashes_.explain(lost.first, lost.second)
+                                     : std::vector<TypedAccess>()});
     std::ranges::stable_sort(verdict_.misses, [&](const Miss& a, const Miss& b) {
       return precedes(program_, a.position, b.position);
     });
@@ -78,31 +93,44 @@ class Verifier {
   FunctionId function_of(SiteId site) const {
     return solution_.workspace.placement.function(program_.sites[site].statement);
   }
-  ObjectId node_of(FunctionId function) const {
-    return program_.object_of(function).alias_of ? program_.object_of(function).alias_of
-                                                 : program_.functions[function].object;
-  }
 
-  void miss(const Site& site, const std::string& what) {
-    misses_.emplace(site.position, concat('\'', program_.text(site.text), "' ", what));
+  Cover miss(SiteId id, ObjectId lost, const std::string& what) {
+    const Site& site = program_.sites[id];
+    misses_.try_emplace({site.position, concat('\'', program_.text(site.text), "' ", what)}, id, lost);
+    return Cover::None;
   }
 
   void check(const Record& record) {
     const SiteId id = resolve(record.site, &UnitMap::sites);
     if (!id || record.kind == trace::kBlock) return;
-    const Site& site = program_.sites[id];
     seen_[id];
-    ++verdict_.facts;
-    const ObjectId target = resolve(record.target, &UnitMap::objects);
+    const std::optional<Cover> cover = compare(id, record);
+    verdict_.facts += cover.has_value();
+    verdict_.named_facts += cover == Cover::Named;
+    verdict_.outside_facts += cover == Cover::Outside;
+    verdict_.external_facts += cover == Cover::External;
+  }
+
+  // Nothing if no answer makes a claim about the record.
+  std::optional<Cover> compare(SiteId id, const Record& record) {
+    const Site& site = program_.sites[id];
+    const bool names_object = record.kind == trace::kInObject || record.kind == trace::kLoadedObject ||
+                              record.kind == trace::kEntered;
+    const ObjectId target = names_object ? resolve(record.target, &UnitMap::objects) : ObjectId();
     if (record.kind == trace::kLoaded) return check_constant(id, record.base);
-    if (record.kind == trace::kEntered) return target ? check_entry(id, target) : void();
-    if (site.kind == SiteKind::Call)
-      return check_callee(id, record.kind == trace::kInObject ? target : ObjectId());
+    if (record.kind == trace::kEntered)
+      return target && site.kind == SiteKind::Call ? check_entry(id, target) : std::optional<Cover>();
+    if (site.kind == SiteKind::Call) return check_callee(id, target);
     std::vector<ObjectId> objects;
-    bool outside = record.kind == trace::kElsewhere || (record.kind == trace::kInObject && !target);
-    if (record.kind == trace::kInObject && target) objects = {target};
-    if (record.kind == trace::kInHeap) objects = names_of_block(record.target, outside);
-    if (site.kind == SiteKind::Goto || site.span) check_access(id, objects, outside, record);
+    bool outside = !target;
+    if (target) objects = {target};
+    if (record.kind == trace::kInHeap || record.kind == trace::kLoadedBlock)
+      objects = names_of_block(record.target, outside);
+    if (record.kind == trace::kLoadedObject || record.kind == trace::kLoadedBlock)
+      return check_loaded_pointer(id, objects, outside, record);
+    if (site.kind != SiteKind::Goto && !site.span) return {};
+    if (record.target != 0) clashes_.note(id, target, record);
+    return check_access(id, objects, outside, record);
   }
 
   // The heap objects of the call that allocated a block and of the calls that handed it up.
@@ -119,8 +147,7 @@ class Verifier {
       if (blocks != blocks_at_.end())
         objects.insert(objects.end(), blocks->second.begin(), blocks->second.end());
       // The first call decides: a model's block is ours, and anything else comes from unknown code.
-      outside = blocks == blocks_at_.end() ||
-                any_of(entries_[site], [](const CallEntry* entry) { return entry->external; });
+      outside = blocks == blocks_at_.end() || is_marked(site);
       for (const CallEntry* entry : entries_[site])
         for (ObjectId callee : entry->targets) add_blocks_of_library(callee, objects);
     }
@@ -135,133 +162,165 @@ class Verifier {
       objects.insert(objects.end(), blocks->second.begin(), blocks->second.end());
   }
 
-  // Memory that no traced code declares: outside memory, a literal, or an undefined variable.
-  bool allows_outside(Set targets) {
-    return any_of(sets_.elements<ObjectId>(memory_.objects_in(targets)), [&](ObjectId id) {
+  // For memory that no traced code declares. Literals lie only in a traced file's read-only part.
+  bool names_outside(Set objects, const Record& record) const {
+    return any_of(sets_.elements<ObjectId>(objects), [&](ObjectId id) {
       const Object& object = program_.objects[id];
-      return id <= kLiteralsObject || object.definition == Definition::None ||
-             (object.kind == ObjectKind::Global && object.has(Object::kArtificial));
+      if (id <= kLiteralsObject) return id == kLiteralsObject && record.kind == trace::kInReadOnly;
+      return object.kind == ObjectKind::Global &&
+             (object.definition == Definition::None || object.has(Object::kArtificial));
     });
   }
 
-  void check_access(SiteId id, const std::vector<ObjectId>& objects, bool outside, const Record& record) {
+  Cover cover_without_a_name(Set targets, const std::vector<ObjectId>& objects, bool outside,
+                             const Record& record) {
+    if (outside && names_outside(memory_.objects_in(targets), record)) return Cover::Outside;
+    const bool is_hidden =
+        outside || any_of(objects, [&](ObjectId object) { return solution_.escaped(object); });
+    return is_hidden && solution_.has_external(targets) ? Cover::External : Cover::None;
+  }
+
+  Cover miss_object(SiteId id, const std::vector<ObjectId>& objects, const std::string& verb) {
+    const ObjectId lost = objects.empty() ? ObjectId() : objects.front();
+    return miss(
+        id, lost,
+        concat(verb, lost ? names_.object(objects.back(), function_of(id)) : "memory outside the program",
+               ", which the answer lacks"));
+  }
+
+  std::optional<Cover> check_loaded_pointer(SiteId id, std::vector<ObjectId> objects, bool outside,
+                                            const Record& record) {
+    const Statement& load = program_.statements[program_.sites[id].statement];
+    if (load.op != Op::Load || !load.result) return {};
+    ++verdict_.pointers_seen;
+    if (const ObjectId ended = resolve(record.base, &UnitMap::objects))
+      objects.insert(objects.begin(), ended);
+    const Set targets = solution_.points_to(load.result);
+    const Set named = memory_.objects_in(targets);
+    if (any_of(objects, [&](ObjectId object) { return sets_.contains(named, object.index); }))
+      return Cover::Named;
+    const Cover cover = cover_without_a_name(targets, objects, outside, record);
+    return cover != Cover::None ? cover : miss_object(id, objects, "loaded a pointer to ");
+  }
+
+  Cover check_access(SiteId id, const std::vector<ObjectId>& objects, bool outside, const Record& record) {
     const Site& site = program_.sites[id];
     const Set targets = solution_.points_to(site.pointer);
-    const auto is_hidden = [&](ObjectId object) {
-      return solution_.has_external(targets) && solution_.escaped(object);
-    };
-    if ((outside && allows_outside(targets)) || any_of(objects, is_hidden)) {
-      seen_[id].insert(kExternalObject);
-      for (ObjectId object : objects)
-        if (sets_.contains(memory_.objects_in(targets), object.index)) seen_[id].insert(object);
-      return;
-    }
-    std::vector<Span> allowed;
+    std::vector<std::pair<ObjectId, Span>> allowed;
     for (ObjectId object : objects) {
       for (AddressId address : memory_.addresses_of(object)) {
         if (!sets_.contains(targets, address.index)) continue;
         const CellId cell = site.span ? memory_.cell(address, site.span) : CellId();
-        if (cell || !site.span) allowed.push_back(cell ? memory_[cell].span : Span::anywhere());
+        if (cell || !site.span) allowed.emplace_back(object, cell ? memory_[cell].span : Span::anywhere());
         seen_[id].insert(object);
       }
     }
-    const std::string name =
-        objects.empty() ? "memory outside the program" : names_.object(objects.back(), function_of(id));
-    if (allowed.empty()) return miss(site, concat("reached ", name, ", which the answer lacks"));
+    const std::optional<int64_t> lacking = allowed.empty() ? 0 : first_byte_beyond(allowed, id, record);
+    if (!lacking) return Cover::Named;
+    const Cover cover = cover_without_a_name(targets, objects, outside, record);
+    if (cover == Cover::None)
+      return miss_object(id, objects,
+                         allowed.empty() ? "reached " : concat("reached byte ", *lacking, " of "));
+    seen_[id].insert(kExternalObject);
+    if (cover == Cover::External && site.span)
+      for (ObjectId object : objects)
+        if (solution_.escaped(object))
+          side_effects_.note_access(id, object, static_cast<int64_t>(record.base % kFar));
+    return cover;
+  }
+
+  std::optional<int64_t> first_byte_beyond(const std::vector<std::pair<ObjectId, Span>>& allowed, SiteId id,
+                                           const Record& record) {
     for (uint64_t bits = record.offsets; bits != 0; bits &= bits - 1) {
       const auto first = static_cast<int64_t>((record.base + std::countr_zero(bits)) % kFar);
-      for (int64_t byte : {first, first + std::max<int64_t>(record.size, 1) - 1})
-        if (!any_of(allowed, [&](const Span& span) { return overlap(span, Span::of(byte, 1)); }))
-          return miss(site, concat("reached byte ", byte, " of ", name, ", which the answer lacks"));
-    }
-  }
-
-  void check_callee(SiteId id, ObjectId callee) {
-    // A nested function is called through a trampoline on the stack. Its entry is recorded all the same.
-    if (callee && program_.objects[callee].kind == ObjectKind::Local) return;
-    const auto allows = [&](const CallEntry* entry) {
-      if (callee && program_.objects[callee].definition != Definition::None)
-        return contains(entry->targets, callee);
-      return entry->external || any_of(entry->targets, [&](ObjectId target) {
-               // The library has its own copy of such a body. An ifunc is called through a stub.
-               return program_.objects[target].definition <= Definition::InlineOnly ||
-                      sets_.contains(chosen_by_ifuncs_, target.index);
-             });
-    };
-    verdict_.indirect_edges_seen += seen_[id].insert(callee ? callee : kExternalObject).second;
-    if (!any_of(entries_[id], allows))
-      miss(program_.sites[id], concat("called ", callee ? names_.object(callee) : "unknown code",
-                                      ", which the call graph lacks"));
-  }
-
-  void check_entry(SiteId id, ObjectId callee) {
-    if (program_.sites[id].kind != SiteKind::Call) return;
-    if (any_of(entries_[id], [&](const CallEntry* entry) { return contains(entry->targets, callee); })) {
-      if (!any_of(entries_[id],
-                  [](const CallEntry* entry) { return entry->via && entry->kind != CallKind::Plain; }))
-        edges_.emplace(id, callee);
-      return;
-    }
-    // A thunk has no GIMPLE, so it records nothing.
-    const auto forwards = [&](ObjectId target) {
-      return program_.objects[target].has(Object::kArtificial) && contains(graph_.successors(target), callee);
-    };
-    if (any_of(entries_[id], [&](const CallEntry* entry) { return any_of(entry->targets, forwards); }))
-      return;
-    // A signal, the program's end and unknown code enter a function whatever call is running.
-    const auto is_called_back = [&](const CallEntry& entry) {
-      return (entry.kind != CallKind::Plain || entry.position.line == 0) && contains(entry.targets, callee);
-    };
-    if (!contains(graph_.escaped, callee) && !contains(graph_.roots, callee) &&
-        !any_of(graph_.calls, is_called_back))
-      miss(program_.sites[id], concat("entered ", names_.object(callee), ", which the call graph lacks"));
-  }
-
-  void check_constant(SiteId id, uint64_t value) {
-    const auto found = constants_.find(id);
-    if (found == constants_.end()) return;
-    const ConstantLoad& load = *found->second;
-    for (size_t method = 0; method < load.values.size(); ++method)
-      if (load.values[method] && (*load.values[method] ^ value) << (64 - load.bits) != 0)
-        miss(program_.sites[id],
-             concat("loaded ", static_cast<int64_t>(value), ", but ", name_of(kConstantMethods[method]),
-                    " says it is always ", *load.values[method]));
-    verdict_.constants_seen += load.values.back().has_value();
-  }
-
-  // Whatever a call really touched, at any depth, must be among the side effects of its caller.
-  void check_side_effects() {
-    HashMap<ObjectId, std::vector<ObjectId>> callers;
-    for (const auto& [site, callee] : edges_) callers[callee].push_back(node_of(function_of(site)));
-    HashSet<uint64_t> checked;
-    for (const auto& [id, objects] : seen_) {
-      const Site& site = program_.sites[id];
-      if (site.kind != SiteKind::Load && site.kind != SiteKind::Store) continue;
-      for (ObjectId object : objects) {
-        std::vector<ObjectId> pending = {node_of(function_of(id))};
-        while (!pending.empty()) {
-          const ObjectId function = take_last(pending);
-          const Object& touched = program_.objects[object];
-          if (touched.kind == ObjectKind::Local && node_of(touched.owner) == function) continue;
-          if (!checked.insert(pair_key(function, object) * 2 + (site.kind == SiteKind::Store)).second)
-            continue;
-          if (!has_effect(function, site.kind, object))
-            miss(site, concat("touched ", names_.object(object), ", which the mod/ref sets of ",
-                              names_.object(function), " lack"));
-          // A local that is gone by then is no side effect of the functions further up.
-          if (touched.kind != ObjectKind::Local)
-            pending.insert(pending.end(), callers[function].begin(), callers[function].end());
-        }
+      for (int64_t byte : {first, first + std::max<int64_t>(record.size, 1) - 1}) {
+        const auto part = std::ranges::find_if(
+            allowed, [&](const auto& each) { return overlap(each.second, Span::of(byte, 1)); });
+        if (part == allowed.end()) return byte;
+        if (byte == first && program_.sites[id].span) side_effects_.note_access(id, part->first, byte);
       }
     }
+    return {};
   }
 
-  bool has_effect(ObjectId function, SiteKind kind, ObjectId object) const {
-    const Effects& effects = modref_.of_function(function);
-    const Touched& touched = kind == SiteKind::Store ? effects.modified : effects.used;
-    return object == kExternalObject || (touched.external && solution_.escaped(object)) ||
-           any_of(memory_.cells_of(object),
-                  [&](CellId cell) { return sets_.contains(touched.cells, cell.index); });
+  bool is_marked(SiteId id) {
+    return any_of(entries_[id], [](const CallEntry* entry) { return entry->external; });
+  }
+
+  template <class Test>
+  bool has_target(SiteId id, Test test) {
+    return any_of(entries_[id], [&](const CallEntry* entry) { return any_of(entry->targets, test); });
+  }
+
+  std::optional<Cover> check_callee(SiteId id, ObjectId callee) {
+    // A nested function is called through a trampoline on the stack. Its entry is recorded all the same.
+    if (callee && program_.objects[callee].kind == ObjectKind::Local) return {};
+    verdict_.indirect_edges_seen += seen_[id].insert(callee ? callee : kExternalObject).second;
+    if (has_target(id, [&](ObjectId target) { return target == callee; })) return Cover::Named;
+    if (!callee || program_.objects[callee].definition == Definition::None) {
+      // The library has its own copy of such a body. An ifunc is called through a stub.
+      if (has_target(id, [&](ObjectId target) {
+            return program_.objects[target].definition <= Definition::InlineOnly ||
+                   sets_.contains(chosen_by_ifuncs_, target.index);
+          }))
+        return Cover::Outside;
+      if (is_marked(id)) return Cover::External;
+    }
+    return miss(
+        id, callee,
+        concat("called ", callee ? names_.object(callee) : "unknown code", ", which the call graph lacks"));
+  }
+
+  // A thunk has no GIMPLE, and the library has its own copy of an inline-only body. They record nothing.
+  bool reaches_unrecorded(ObjectId from, ObjectId callee) const {
+    HashSet<ObjectId> seen = {from};
+    for (std::vector<ObjectId> pending = {from}; !pending.empty();) {
+      const ObjectId next = take_last(pending);
+      const Object& function = program_.objects[next];
+      if (next != kExternalObject && !function.has(Object::kArtificial) &&
+          function.definition != Definition::InlineOnly)
+        continue;
+      for (ObjectId successor : graph_.successors(next))
+        if (seen.insert(successor).second) pending.push_back(successor);
+    }
+    return seen.contains(callee);
+  }
+
+  Cover check_entry(SiteId id, ObjectId callee) {
+    if (has_target(id, [&](ObjectId target) { return target == callee; })) {
+      if (!any_of(entries_[id],
+                  [](const CallEntry* entry) { return entry->via && entry->kind != CallKind::Plain; }))
+        side_effects_.note_call(id, callee);
+      return Cover::Named;
+    }
+    if (has_target(id, [&](ObjectId target) { return reaches_unrecorded(target, callee); }))
+      return Cover::Named;
+    // A signal and the program's end enter a function whatever call is running.
+    const auto is_called_back = [&](const CallEntry& entry) {
+      return (entry.kind == CallKind::Thread || entry.kind == CallKind::AtExit ||
+              (entry.via && entry.position.line == 0)) &&
+             contains(entry.targets, callee);
+    };
+    if (contains(graph_.roots, callee) || any_of(graph_.calls, is_called_back)) return Cover::Named;
+    if (is_marked(id) && contains(graph_.escaped, callee)) return Cover::External;
+    return miss(id, callee, concat("entered ", names_.object(callee), ", which the call graph lacks"));
+  }
+
+  std::optional<Cover> check_constant(SiteId id, uint64_t value) {
+    const auto found = constants_.find(id);
+    if (found == constants_.end()) return {};
+    const ConstantLoad& load = *found->second;
+    std::optional<Cover> cover;
+    for (size_t method = 0; method < load.values.size(); ++method) {
+      if (!load.values[method]) continue;
+      cover = cover.value_or(Cover::Named);
+      if ((*load.values[method] ^ value) << (64 - load.bits) != 0)
+        cover = miss(id, {},
+                     concat("loaded ", static_cast<int64_t>(value), ", but ",
+                            name_of(kConstantMethods[method]), " says it is always ", *load.values[method]));
+    }
+    verdict_.constants_seen += load.values.back().has_value();
+    return cover;
   }
 
   void count_targets() {
@@ -284,15 +343,15 @@ class Verifier {
   Memory& memory_;
   Names names_;
   CallGraph graph_;
-  ModRef modref_;
+  SideEffectCheck side_effects_;
+  Clashes clashes_;
   HashMap<uint64_t, const UnitMap*> units_;
   HashMap<SiteId, const ConstantLoad*> constants_;
   std::map<SiteId, std::vector<const CallEntry*>> entries_;
   HashMap<uint64_t, std::vector<ObjectId>> blocks_at_;
   HashMap<uint64_t, Record> histories_;
   std::map<SiteId, std::set<ObjectId>> seen_;
-  std::set<std::pair<SiteId, ObjectId>> edges_;
-  std::set<std::pair<Position, std::string>> misses_;
+  std::map<std::pair<Position, std::string>, std::pair<SiteId, ObjectId>> misses_;
   Set chosen_by_ifuncs_;
   Verdict verdict_;
 };
@@ -302,6 +361,14 @@ class Verifier {
 Verdict verify(Solution& solution, const std::vector<ConstantLoad>& constants,
                const std::vector<UnitMap>& units, const std::vector<TraceRun>& runs) {
   return Verifier(solution, constants, units).run(runs);
+}
+
+void compare_with_bytes(const Program& program, Verdict& typed, const Program& under_bytes,
+                        const Verdict& bytes) {
+  HashSet<std::string> places;
+  for (const Miss& miss : bytes.misses) places.insert(location_text(under_bytes, miss.position));
+  for (Miss& miss : typed.misses)
+    miss.found_under_bytes = !places.contains(location_text(program, miss.position));
 }
 
 }  // namespace aliasfi

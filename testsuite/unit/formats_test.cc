@@ -4,6 +4,7 @@
 #include "solvers/andersen.h"
 #include "support/files.h"
 #include "unit/helpers.h"
+#include "verify/side_effects.h"
 #include "verify/verify.h"
 
 namespace aliasfi::test {
@@ -12,8 +13,9 @@ namespace {
 std::string sample(const char* name) { return read_file(concat("testsuite/formats/", name)); }
 
 struct Sample {
+  const char* section = "section-1.bin";
   std::vector<UnitMap> units;
-  Analysis analysis{link(decode_section(sample("section-1.bin")), &units), {.world = {World::Access::None}}};
+  Analysis analysis{link(decode_section(sample(section)), &units), {.world = {World::Access::None}}};
 };
 
 std::string damage(std::string bytes, Dice& dice) {
@@ -33,8 +35,14 @@ TEST(Section, Version1GivesItsStoredCallGraph) {
   EXPECT_EQ(call_graph_text(CallGraph(Sample().analysis.solution())), sample("section-1.calls"));
 }
 
+TEST(Section, Version2GivesTheSameCallGraphWithTypes) {
+  Sample program{"section-2.bin"};
+  EXPECT_TRUE(program.analysis.program.has_types);
+  EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
+}
+
 TEST(Section, SurvivesARoundTripAndPadding) {
-  const Program program = decode_section(sample("section-1.bin")).front().program;
+  const Program program = decode_section(sample("section-2.bin")).front().program;
   const std::string frame = encode_unit(program);
   const std::vector<Unit> units = decode_section(frame + std::string(5, '\0') + frame);
   ASSERT_EQ(units.size(), 2U);
@@ -60,14 +68,17 @@ TEST(Section, ANewerVersionAsksForAnUpgrade) {
 
 // The checksum stops these in a real file. Whatever the reader accepts must also link, solve and print.
 TEST(Section, FuzzedPayloadsAreRefusedOrAnalysed) {
-  const std::string payload = encode_payload(decode_section(sample("section-1.bin")).front().program);
+  const auto payload_of = [](const char* name) {
+    return encode_payload(decode_section(sample(name)).front().program);
+  };
+  const std::array payloads = {payload_of("section-1.bin"), payload_of("section-2.bin")};
   Dice dice(4);
   uint32_t accepted = 0;
   uint32_t refused = 0;
-  for (uint32_t i = 0; i < seeds(3000); ++i) {
+  for (uint32_t i = 0; i < seeds(5000); ++i) {
     try {
       std::vector<Unit> units;
-      units.push_back({decode_payload(damage(payload, dice))});
+      units.push_back({decode_payload(damage(payloads[dice.below(2)], dice))});
       Analysis analysis(link(std::move(units)),
                         {.solving = {.solver = kSolvers[i % std::size(kSolvers)].solver}});
       Report report(analysis, {{Part::Sites, Part::Globals, Part::CallGraph, Part::ModRef, Part::Values,
@@ -88,6 +99,17 @@ TEST(Trace, Version1HasNoMissForAnySolver) {
                                    decode_trace(sample("trace-1.bin")));
     EXPECT_TRUE(verdict.misses.empty()) << info.name;
     EXPECT_EQ(verdict.indirect_edges_seen, 2U);
+  }
+}
+
+TEST(Trace, Version2HasLoadedPointersAndNoMiss) {
+  Sample program{"section-2.bin"};
+  for (const SolverInfo& info : kSolvers) {
+    const Verdict verdict = verify(*solved(program.analysis.workspace, info.solver), {}, program.units,
+                                   decode_trace(sample("trace-2.bin")));
+    EXPECT_TRUE(verdict.misses.empty()) << info.name;
+    EXPECT_EQ(verdict.pointers_seen, 4U);
+    EXPECT_EQ(verdict.external_facts, 0U);
   }
 }
 
@@ -132,6 +154,29 @@ TEST(Verify, CatchesABrokenSolver) {
       all += miss.what + '\n';
     EXPECT_NE(all.find(complaint), std::string::npos) << all;
   }
+}
+
+// The answer is right, but the mod/ref sets were made from the neighbouring field.
+TEST(Verify, CatchesSideEffectsOnAnotherField) {
+  Sample program;
+  BrokenSolver solver(program.analysis.workspace, true);
+  solver.solve();
+  const CallGraph graph(solver);
+  solver.broken = true;
+  SideEffectCheck check(solver, graph);
+  const Program& code = program.analysis.program;
+  const auto load =
+      std::ranges::find_if(code.sites, [&](const Site& site) { return code.text(site.text) == "d->owner"; });
+  ASSERT_NE(load, code.sites.end());
+  solver.broken = false;
+  Workspace& workspace = program.analysis.workspace;
+  const ObjectId block =
+      workspace.sets.elements<ObjectId>(workspace.memory.objects_in(solver.points_to(load->pointer))).front();
+  const SiteId site(static_cast<uint32_t>(load - code.sites.begin()));
+  check.note_access(site, block, 8);
+  EXPECT_TRUE(check.run().empty());
+  check.note_access(site, block, 0);
+  EXPECT_EQ(check.run().size(), 1U);
 }
 
 TEST(Verify, CatchesAWrongConstant) {

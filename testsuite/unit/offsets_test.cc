@@ -53,7 +53,8 @@ TEST(Offsets, ACellHoldsEveryByteOfItsAccess) {
     const TypeId array = program.types.add({.kind = TypeKind::Array, .size = size, .element = element});
     const ObjectId object = program.objects.add({.size = size, .type = dice.one_in(2) ? array : TypeId()});
     SetStore sets;
-    Memory memory(program, sets);
+    Limits limits;
+    Memory memory(program, sets, limits);
     const Offsets base = any_offsets(dice);
     const Span span{any_offsets(dice), 1 + dice.below(9)};
     const CellId cell = memory.cell(memory.address({object, base}), span);

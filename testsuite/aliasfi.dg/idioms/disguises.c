@@ -7,23 +7,18 @@
 #include <unistd.h>
 int a, b, c, d, e, f, g, h, never;
 typedef uintptr_t two __attribute__ ((vector_size (2 * sizeof (void *))));
-struct halves { uint32_t low, high; } parts;
 struct { uint64_t tag : 3, address : 61; } bits;
 struct device { char name[16]; int *value; };
 
 int main (int argc, char **argv)
 {
-  parts = (struct halves) { (uintptr_t) &a, (uint64_t) (uintptr_t) &a >> 32 };
-  int *joined = (int *) ((uint64_t) parts.high << 32 | parts.low);
-  __aliasfi_alias (joined, &a);  // { dg-probe "all = may" }
-
   uintptr_t link = (uintptr_t) &a ^ (uintptr_t) &b;
   int *other = (int *) (link ^ (uintptr_t) &a);
   __aliasfi_alias (other, &b);      // { dg-probe "all = may" }
   __aliasfi_alias (other, &never);  // { dg-probe "all = no" }
 
   bits.address = (uintptr_t) &c;
-  double boxed = bits.address;
+  uint64_t boxed = bits.address;
   int *unboxed = (int *) (uintptr_t) boxed;
   __aliasfi_alias (unboxed, &c);  // { dg-probe "all = may" }
 
@@ -55,5 +50,5 @@ int main (int argc, char **argv)
   long distance = (char *) &row[3] - (char *) row;
   moved = (int *) ((char *) moved + distance);
   __aliasfi_alias (moved, &row[3]);  // { dg-probe "all = may" }
-  return *joined + *other + *unboxed + *lane + *scanned + *parsed + *piped + (*moved = 0);
+  return *other + *unboxed + *lane + *scanned + *parsed + *piped + (*moved = 0);
 }

@@ -29,5 +29,5 @@ int main (int argc, char **argv)
   __aliasfi_points_to (cursor->first);         // { dg-probe "andersen+ = {a}" }
   __aliasfi_points_to (packed.other);          // { dg-probe "andersen+ = {c}" }
   __aliasfi_points_to (last (1, &c));          // { dg-probe "andersen+ = {c}" }
-  __aliasfi_points_to ((void *) 0x40001000);   // { dg-probe "andersen+ = {external}" }
+  __aliasfi_points_to ((void *) 0x40001000);   // { dg-probe "andersen+ = {outside@device}" }
 }

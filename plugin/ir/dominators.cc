@@ -1,4 +1,4 @@
-#include "solvers/dominators.h"
+#include "ir/dominators.h"
 
 #include <algorithm>
 

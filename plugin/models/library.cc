@@ -1,0 +1,88 @@
+#include "models/library.h"
+
+#include "prepare/wrappers.h"
+#include "support/algorithm.h"
+#include "support/text.h"
+
+namespace aliasfi {
+
+void Library::finish() {
+  if (is_typed() &&
+      any_of(protections, [&](const Argument& protection) { return may_allow_code(protection, 0); }))
+    build.program().objects[build.outside("mapping")].flags |= Object::kMayHoldCode;
+}
+
+// Programs wrap mmap, so a parameter is followed back to the calls that may pass it.
+bool Library::may_allow_code(const Argument& protection, int depth) const {
+  constexpr int64_t kExecute = 4;  // PROT_EXEC
+  constexpr int kDeepestWrapper = 4;
+  if (protection.has(Argument::kExactNumber) || protection.has(Argument::kKnownBits))
+    return (protection.number & kExecute) != 0;
+  if (protection.parts.size() != 1 || !protection.parts.front().reg() || depth > kDeepestWrapper) return true;
+  const Program& program = build.program();
+  for (const Function& function : program.functions) {
+    const auto parameter =
+        std::ranges::find(function.parameters, std::vector{protection.parts.front().reg()});
+    if (parameter == function.parameters.end()) continue;
+    const Object& object = program.objects[function.object];
+    const size_t place = parameter - function.parameters.begin();
+    return (has_unknown_code && object.has(Object::kPublic) && !object.has(Object::kModelled)) ||
+           any_of(program.calls, [&](const Call& call) {
+             const bool may_reach = call.callee.reg()
+                                        ? call.signature.classes == object.signature.classes
+                                        : program.constant_object(call.callee) == function.object;
+             return may_reach && place < call.arguments.size() &&
+                    may_allow_code(call.arguments[place], depth + 1);
+           });
+  }
+  return true;
+}
+
+Operand Library::new_block() {
+  const RegisterId block = build.temporary();
+  build.copy(block, build.address_of(add_heap_object(build, build.current_function())));
+  if (own_allocator) build.copy(block, kExternalConstant);
+  return block;
+}
+
+void Library::add_variable(ObjectId variable) {
+  state_.emplace(build.program().text(build.program().objects[variable].symbol), variable);
+}
+
+Operand Library::address_of_state(const std::string& name) {
+  return build.address_of(memoised(state_, name, [&] {
+    // Public, because code without a Program uses the same library.
+    const StringId text = build.string(concat("library@", name));
+    return build.program().objects.add(
+        {.flags = Object::kPublic | Object::kArtificial | Object::kMany, .name = text, .symbol = text});
+  }));
+}
+
+Operand Library::outside(std::string_view name) {
+  return is_typed() ? build.address_of(build.outside(name), Offsets::anywhere()) : kExternalConstant;
+}
+
+void Library::let_hold(Operand memory, Operand value) {
+  if (!is_typed()) return;
+  build.store(memory, value == memory ? Span::anywhere() : build.strings(), value);
+  if (has_unknown_code) build.store(memory, Span::anywhere(), kExternalConstant);
+}
+
+RegisterId Library::exposed() { return exposed_ ? exposed_ : exposed_ = build.temporary(); }
+
+std::vector<Operand> Library::exports(StringId symbol) {
+  HashSet<std::string> listed;
+  if (world_.exported) listed.insert(world_.exported->begin(), world_.exported->end());
+  std::vector<Operand> found;
+  const Program& program = build.program();
+  for (ObjectId id : program.objects.ids()) {
+    const Object& object = program.objects[id];
+    if (object.has(Object::kPublic) && object.definition != Definition::None && object.unit != kEmptyString &&
+        (symbol == kEmptyString || symbol == object.symbol) &&
+        (!world_.exported || listed.contains(program.text(object.symbol))))
+      found.push_back(build.address_of(object.alias_of && !object.body ? object.alias_of : id));
+  }
+  return found;
+}
+
+}  // namespace aliasfi

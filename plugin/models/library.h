@@ -1,0 +1,45 @@
+// What all the models of a program share: the library's state, and the memory and files outside the program.
+#pragma once
+
+#include "ir/builder.h"
+#include "prepare/world.h"
+
+namespace aliasfi {
+
+class Library {
+ public:
+  Library(Builder& builder, const World& world) : build(builder), world_(world) {}
+
+  Builder& build;
+  bool own_allocator = false;  // The program replaces malloc or new, so the library may hand out its blocks.
+  bool has_unknown_code = false;
+  std::vector<Argument> protections;  // What mmap and mprotect are given.
+
+  void finish();  // After the last model.
+
+  bool is_typed() const { return build.program().has_types; }
+  Operand new_block();
+
+  // A state that has the name of one of the library's variables is that variable.
+  void add_variable(ObjectId variable);
+  Operand address_of_state(const std::string& name);
+
+  // `external` under the bytes model.
+  Operand outside(std::string_view name);
+  // Its pointers lead to itself, or else are strings that lie in `value`. Unknown code may put more there.
+  void let_hold(Operand memory, Operand value);
+  // Every address that the program has printed. Any text may spell one of them, and nobody else uses them.
+  RegisterId exposed();
+
+  // What dlsym may find in the program under `symbol`, or under any name if that is empty.
+  std::vector<Operand> exports(StringId symbol);
+
+ private:
+  bool may_allow_code(const Argument& protection, int depth) const;
+
+  const World& world_;
+  HashMap<std::string, ObjectId> state_;
+  RegisterId exposed_;
+};
+
+}  // namespace aliasfi

@@ -1,0 +1,66 @@
+#include "typing/copy_ends.h"
+
+#include "ir/binding.h"
+#include "support/algorithm.h"
+
+namespace aliasfi {
+
+CopyEnds::CopyEnds(const Program& program) : program_(program) {
+  const auto flow = [&](Operand from, RegisterId to) {
+    if (from && !program.registers[to].narrow) flows_.emplace_back(to, from);
+  };
+  for (const Statement& statement : program.statements)
+    if (statement.op == Op::Copy || statement.op == Op::Shift) flow(statement.value, statement.result);
+  for (const Call& call : program.calls)
+    if (const FunctionId callee = program.direct_callee(call))
+      bind_arguments(call, program.functions[callee], flow);
+  std::ranges::sort(flows_);
+}
+
+HashSet<ObjectId> CopyEnds::reaching(const std::function<bool(const Statement&)>& is_wanted) const {
+  std::vector<Operand> pending;
+  for (const Statement& statement : program_.statements)
+    if (statement.pointer && is_wanted(statement)) pending.push_back(statement.pointer);
+  HashSet<ObjectId> objects;
+  Table<RegisterId, bool> seen(program_.registers.size());
+  while (!pending.empty()) {
+    const Operand pointer = take_last(pending);
+    if (pointer.constant()) objects.insert(program_.constant_object(pointer));
+    if (!pointer.reg() || seen[pointer.reg()]) continue;
+    seen[pointer.reg()] = true;
+    for (const auto& [to, from] :
+         std::ranges::equal_range(flows_, pointer.reg(), {}, &std::pair<RegisterId, Operand>::first))
+      pending.push_back(from);
+  }
+  return objects;
+}
+
+Table<RegisterId, bool> CopyEnds::moved_by_bytes() const {
+  std::vector<std::pair<RegisterId, RegisterId>> onward;
+  for (const auto& [to, from] : flows_)
+    if (from.reg()) onward.emplace_back(from.reg(), to);
+  std::ranges::sort(onward);
+  std::vector<RegisterId> pending;
+  for (const Statement& statement : program_.statements) {
+    if (statement.op != Op::Shift || statement.has(Statement::kMember) || !statement.value.reg()) continue;
+    const Offsets& by = program_.spans[statement.span].at;
+    const TypeId pointee = program_.registers[statement.value.reg()].pointee;
+    const int64_t element = pointee ? program_.types[pointee].size : 0;
+    if (element == 0 ? by.stride != program_.pointer_size
+                     : by.stride % element != 0 || by.first % element != 0)
+      pending.push_back(statement.result);
+  }
+  Table<RegisterId, bool> moved(program_.registers.size());
+  while (!pending.empty()) {
+    const RegisterId reg = take_last(pending);
+    const TypeId pointee = program_.registers[reg].pointee;
+    if (moved[reg] || (pointee && program_.types[pointee].is_aggregate())) continue;
+    moved[reg] = true;
+    for (const auto& [from, to] :
+         std::ranges::equal_range(onward, reg, {}, &std::pair<RegisterId, RegisterId>::first))
+      pending.push_back(to);
+  }
+  return moved;
+}
+
+}  // namespace aliasfi

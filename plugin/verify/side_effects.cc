@@ -1,0 +1,61 @@
+#include "verify/side_effects.h"
+
+#include "support/algorithm.h"
+
+namespace aliasfi {
+namespace {
+
+// One site that touches more places of an object walks an array, whose elements share a cell.
+constexpr size_t kPlacesOfASite = 4;
+
+}  // namespace
+
+ObjectId SideEffectCheck::node_of(FunctionId function) const {
+  const ObjectId first_body = program_.object_of(function).alias_of;
+  return first_body ? first_body : program_.functions[function].object;
+}
+
+ObjectId SideEffectCheck::node_of(SiteId site) const {
+  return node_of(solution_.workspace.placement.function(program_.sites[site].statement));
+}
+
+void SideEffectCheck::note_access(SiteId site, ObjectId object, int64_t byte) {
+  std::set<int64_t>& bytes = bytes_[{site, object}];
+  if (bytes.size() < kPlacesOfASite) bytes.insert(byte);
+}
+
+bool SideEffectCheck::has_effect(const Lack& touch) const {
+  const Effects& effects = modref_.of_function(touch.function);
+  const Touched& touched =
+      program_.sites[touch.site].kind == SiteKind::Store ? effects.modified : effects.used;
+  const Workspace& workspace = solution_.workspace;
+  return (touched.external && solution_.escaped(touch.object)) ||
+         any_of(workspace.memory.cells_of(touch.object), [&](CellId cell) {
+           return overlap(workspace.memory[cell].span, Span::of(touch.byte, 1)) &&
+                  workspace.sets.contains(touched.cells, cell.index);
+         });
+}
+
+std::vector<SideEffectCheck::Lack> SideEffectCheck::run() {
+  std::vector<Lack> lacks;
+  HashSet<uint64_t> checked;
+  for (const auto& [access, bytes] : bytes_) {
+    const auto [site, id] = access;
+    const Object& object = program_.objects[id];
+    const bool stores = program_.sites[site].kind == SiteKind::Store;
+    for (int64_t byte : bytes) {
+      for (std::vector<ObjectId> pending = {node_of(site)}; !pending.empty();) {
+        const Lack touch{site, id, byte, take_last(pending)};
+        if (object.kind == ObjectKind::Local && node_of(object.owner) == touch.function) continue;
+        if (!checked.insert(mix(pair_key(touch.function, id), byte * 2 + stores)).second) continue;
+        if (!has_effect(touch)) lacks.push_back(touch);
+        // A local that is gone by then is no side effect of the functions further up.
+        if (object.kind != ObjectKind::Local)
+          pending.insert(pending.end(), callers_[touch.function].begin(), callers_[touch.function].end());
+      }
+    }
+  }
+  return lacks;
+}
+
+}  // namespace aliasfi
