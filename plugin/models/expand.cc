@@ -21,6 +21,22 @@ bool allocates_strings(const Program& program) {
   });
 }
 
+// "_Zn" for any global operator new, "_Zd" for any delete, and else empty.
+std::string operator_family(const std::string& symbol) {
+  constexpr std::string_view kOperators[] = {"_Znw", "_Zna", "_Zdl", "_Zda"};
+  return contains(kOperators, std::string_view(symbol).substr(0, 4)) ? symbol.substr(0, 3) : "";
+}
+
+// The library's other forms of new or delete call the one that the program has replaced.
+HashSet<std::string> replaced_operators(const Program& program, const ModelTable& models) {
+  HashSet<std::string> families;
+  for (const Object& object : program.objects)
+    if (const std::string& symbol = program.text(object.symbol);
+        object.definition == Definition::Strong && !operator_family(symbol).empty() && models.find(symbol))
+      families.insert(operator_family(symbol));
+  return families;
+}
+
 class Expander {
  public:
   Expander(Builder& build, const ModelTable& models, const World& world)
@@ -28,6 +44,7 @@ class Expander {
     can_be_called_back_ =
         world.access == World::Access::Public || !world.named.empty() || !world.entries.empty();
     const bool own_strings = allocates_strings(program_);
+    const HashSet<std::string> replaced = replaced_operators(program_, models);
     for (ObjectId id : program_.objects.ids()) {
       Object& object = program_.objects[id];
       if (object.kind == ObjectKind::Global && object.definition == Definition::None &&
@@ -42,6 +59,7 @@ class Expander {
       const bool from_library = object.definition == Definition::None &&
                                 (object.has(Object::kBuiltin) || (world.access != World::Access::Public &&
                                                                   !object.has(Object::kReplaceable))) &&
+                                !replaced.contains(operator_family(symbol)) &&
                                 !(own_strings && symbol.find(kStringClass) != std::string::npos);
       if (model && (model->from_user || from_library)) {
         check_arguments(*model, object);

@@ -19,9 +19,9 @@ ObjectId SideEffectCheck::node_of(SiteId site) const {
   return node_of(solution_.workspace.placement.function(program_.sites[site].statement));
 }
 
-void SideEffectCheck::note_access(SiteId site, ObjectId object, int64_t byte) {
-  std::set<int64_t>& bytes = bytes_[{site, object}];
-  if (bytes.size() < kPlacesOfASite) bytes.insert(byte);
+void SideEffectCheck::note_access(SiteId site, ObjectId object, const Span& bytes) {
+  std::set<Span>& places = bytes_[{site, object}];
+  if (places.size() < kPlacesOfASite) places.insert(bytes);
 }
 
 bool SideEffectCheck::has_effect(const Lack& touch) const {
@@ -31,7 +31,7 @@ bool SideEffectCheck::has_effect(const Lack& touch) const {
   const Workspace& workspace = solution_.workspace;
   return (touched.external && solution_.escaped(touch.object)) ||
          any_of(workspace.memory.cells_of(touch.object), [&](CellId cell) {
-           return overlap(workspace.memory[cell].span, Span::of(touch.byte, 1)) &&
+           return overlap(workspace.memory[cell].span, touch.bytes) &&
                   workspace.sets.contains(touched.cells, cell.index);
          });
 }
@@ -39,15 +39,15 @@ bool SideEffectCheck::has_effect(const Lack& touch) const {
 std::vector<SideEffectCheck::Lack> SideEffectCheck::run() {
   std::vector<Lack> lacks;
   HashSet<uint64_t> checked;
-  for (const auto& [access, bytes] : bytes_) {
+  for (const auto& [access, places] : bytes_) {
     const auto [site, id] = access;
     const Object& object = program_.objects[id];
     const bool stores = program_.sites[site].kind == SiteKind::Store;
-    for (int64_t byte : bytes) {
+    for (const Span& bytes : places) {
       for (std::vector<ObjectId> pending = {node_of(site)}; !pending.empty();) {
-        const Lack touch{site, id, byte, take_last(pending)};
+        const Lack touch{site, id, bytes, take_last(pending)};
         if (object.kind == ObjectKind::Local && node_of(object.owner) == touch.function) continue;
-        if (!checked.insert(mix(pair_key(touch.function, id), byte * 2 + stores)).second) continue;
+        if (!checked.insert(mix(pair_key(touch.function, id), bytes.hash() * 2 + stores)).second) continue;
         if (!has_effect(touch)) lacks.push_back(touch);
         // A local that is gone by then is no side effect of the functions further up.
         if (object.kind != ObjectKind::Local)

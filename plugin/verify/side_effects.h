@@ -13,7 +13,7 @@ class SideEffectCheck {
   struct Lack {
     SiteId site;
     ObjectId object;
-    int64_t byte;
+    Span bytes;
     ObjectId function;
   };
 
@@ -21,7 +21,7 @@ class SideEffectCheck {
       : solution_(solution), program_(solution.program), modref_(solution, graph) {}
 
   void note_call(SiteId site, ObjectId callee) { callers_[callee].insert(node_of(site)); }
-  void note_access(SiteId site, ObjectId object, int64_t byte);
+  void note_access(SiteId site, ObjectId object, const Span& bytes);
   std::vector<Lack> run();
 
  private:
@@ -33,7 +33,7 @@ class SideEffectCheck {
   const Program& program_;
   ModRef modref_;
   HashMap<ObjectId, std::set<ObjectId>> callers_;
-  std::map<std::pair<SiteId, ObjectId>, std::set<int64_t>> bytes_;
+  std::map<std::pair<SiteId, ObjectId>, std::set<Span>> bytes_;
 };
 
 }  // namespace aliasfi

@@ -59,10 +59,10 @@ class Verifier {
         if (record.kind == trace::kBlock) histories_.emplace(record.base, record);
       for (const Record& record : run) check(record);
     }
-    for (const auto& [site, object, byte, function] : side_effects_.run())
+    for (const auto& [site, object, bytes, function] : side_effects_.run())
       miss(site, object,
            concat("touched ", names_.object(object), ", which the mod/ref sets of ", names_.object(function),
-                  " lack at byte ", byte));
+                  " lack at byte ", bytes.at.first));
     count_targets();
     verdict_.notices = solution_.notices;
     for (const auto& [said, lost] : misses_)
@@ -224,8 +224,7 @@ class Verifier {
     seen_[id].insert(kExternalObject);
     if (cover == Cover::External && site.span)
       for (ObjectId object : objects)
-        if (solution_.escaped(object))
-          side_effects_.note_access(id, object, static_cast<int64_t>(record.base % kFar));
+        if (solution_.escaped(object)) side_effects_.note_access(id, object, Span::anywhere());
     return cover;
   }
 
@@ -237,7 +236,8 @@ class Verifier {
         const auto part = std::ranges::find_if(
             allowed, [&](const auto& each) { return overlap(each.second, Span::of(byte, 1)); });
         if (part == allowed.end()) return byte;
-        if (byte == first && program_.sites[id].span) side_effects_.note_access(id, part->first, byte);
+        if (byte == first && program_.sites[id].span)
+          side_effects_.note_access(id, part->first, Span::of(first, std::max<int64_t>(record.size, 1)));
       }
     }
     return {};

@@ -173,9 +173,9 @@ TEST(Verify, CatchesSideEffectsOnAnotherField) {
   const ObjectId block =
       workspace.sets.elements<ObjectId>(workspace.memory.objects_in(solver.points_to(load->pointer))).front();
   const SiteId site(static_cast<uint32_t>(load - code.sites.begin()));
-  check.note_access(site, block, 8);
+  check.note_access(site, block, Span::of(8, 8));
   EXPECT_TRUE(check.run().empty());
-  check.note_access(site, block, 0);
+  check.note_access(site, block, Span::of(0, 8));
   EXPECT_EQ(check.run().size(), 1U);
 }
 
