@@ -90,9 +90,8 @@ def solvers(programs: Programs, runs: int) -> None:
         parse = each_unit(program, ["-fsyntax-only"], runs).seconds
         references.append([program.name, f"{parse:.2f}", f"{ipa_pta_seconds(program):.2f}"])
         for row in precision(built.executable, "--solvers=" + ",".join(SOLVERS)):
-            cost = best_of(
-                runs, [COMMAND, "callgraph", "-q", "--closed", f"--solver={row['solver']}", built.executable], built.folder
-            )
+            options = ["-q", "--closed", f"--solver={row['solver']}"]
+            cost = best_of(runs, [COMMAND, "callgraph", *options, built.executable], built.folder)
             rows.append(
                 [
                     program.name,
@@ -253,7 +252,9 @@ TABLES: dict[str, Callable[[Programs, int], None]] = {
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", nargs="*", help="by default, all")
-    parser.add_argument("--tables", default="sharpness,solvers,growth", help=f"of {', '.join(TABLES)} (default %(default)s)")
+    parser.add_argument(
+        "--tables", default="sharpness,solvers,growth", help=f"of {', '.join(TABLES)} (default %(default)s)"
+    )
     parser.add_argument("--runs", type=int, default=3, help="the best of so many counts")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables.split(",")) - set(TABLES):

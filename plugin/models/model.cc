@@ -32,6 +32,10 @@ const ModelTable& ModelTable::built_in() {
   return table;
 }
 
+bool is_in_namespace_std(std::string_view symbol) {
+  return symbol.starts_with("_ZSt") || symbol.starts_with("_ZNSt") || symbol.starts_with("_ZNKSt");
+}
+
 void ModelTable::add(std::string_view text, const std::string& file, bool from_user) {
   for (ModelEntry& entry : parse_models(text, file)) {
     for (const std::string& name : entry.names) {

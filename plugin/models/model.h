@@ -63,6 +63,9 @@ struct Model {
       0;  // Of a model for one function. One for several may use those that only some have.
 };
 
+// The C++ library may call the program's instance of one of its templates in place of its own.
+bool is_in_namespace_std(std::string_view symbol);
+
 class ModelTable {
  public:
   static const ModelTable& built_in();

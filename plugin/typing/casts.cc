@@ -27,7 +27,7 @@ class CastFinder : InclusionGraph::Client {
     views_.reach = Reach::Calls;
     add_untyped_origins();
     add_direct_calls();
-    const HashSet<StatementId> shown = shown_transfers();
+    HashSet<StatementId> shown = shown_transfers();
     views_.reach = Reach::Memory;
     for (const auto* flows : {&results_, &variadic_})
       for (const auto& [from, to] : *flows) flow(from, to);

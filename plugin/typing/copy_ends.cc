@@ -4,6 +4,16 @@
 #include "support/algorithm.h"
 
 namespace aliasfi {
+namespace {
+
+template <class Value>
+void push_paired(const std::vector<std::pair<RegisterId, Value>>& sorted, RegisterId key,
+                 std::vector<Value>& out) {
+  auto pair = std::ranges::lower_bound(sorted, key, {}, &std::pair<RegisterId, Value>::first);
+  for (; pair != sorted.end() && pair->first == key; ++pair) out.push_back(pair->second);
+}
+
+}  // namespace
 
 CopyEnds::CopyEnds(const Program& program) : program_(program) {
   const auto flow = [&](Operand from, RegisterId to) {
@@ -28,9 +38,7 @@ HashSet<ObjectId> CopyEnds::reaching(const std::function<bool(const Statement&)>
     if (pointer.constant()) objects.insert(program_.constant_object(pointer));
     if (!pointer.reg() || seen[pointer.reg()]) continue;
     seen[pointer.reg()] = true;
-    for (const auto& [to, from] :
-         std::ranges::equal_range(flows_, pointer.reg(), {}, &std::pair<RegisterId, Operand>::first))
-      pending.push_back(from);
+    push_paired(flows_, pointer.reg(), pending);
   }
   return objects;
 }
@@ -56,9 +64,7 @@ Table<RegisterId, bool> CopyEnds::moved_by_bytes() const {
     const TypeId pointee = program_.registers[reg].pointee;
     if (moved[reg] || (pointee && program_.types[pointee].is_aggregate())) continue;
     moved[reg] = true;
-    for (const auto& [from, to] :
-         std::ranges::equal_range(onward, reg, {}, &std::pair<RegisterId, RegisterId>::first))
-      pending.push_back(to);
+    push_paired(onward, reg, pending);
   }
   return moved;
 }

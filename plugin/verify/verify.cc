@@ -5,6 +5,7 @@
 #include <set>
 
 #include "clients/alias.h"
+#include "models/model.h"
 #include "support/algorithm.h"
 #include "support/text.h"
 #include "verify/side_effects.h"
@@ -302,7 +303,11 @@ class Verifier {
              contains(entry.targets, callee);
     };
     if (contains(graph_.roots, callee) || any_of(graph_.calls, is_called_back)) return Cover::Named;
-    if (is_marked(id) && contains(graph_.escaped, callee)) return Cover::External;
+    // A model stands for all of the library's code, also where that runs the program's copy of a template.
+    const bool is_in_library =
+        is_in_namespace_std(program_.text(program_.objects[callee].symbol)) &&
+        has_target(id, [&](ObjectId target) { return program_.objects[target].has(Object::kModelled); });
+    if ((is_marked(id) || is_in_library) && contains(graph_.escaped, callee)) return Cover::External;
     return miss(id, callee, concat("entered ", names_.object(callee), ", which the call graph lacks"));
   }
 
