@@ -92,17 +92,12 @@ class Surroundings {
 
   void examine_linked(const ElfFile& file) {
     NameSet dynamic;
-    const bool exports_main = any_of(file.dynamic_symbols, [](const ElfSymbol& symbol) {
-      return symbol.defined && symbol.name == "main";
-    });
     if (!world_.exported) world_.exported.emplace();
     for (const ElfSymbol& symbol : file.dynamic_symbols) {
       dynamic.insert(symbol.name);
       if (!symbol.defined) continue;
       world_.exported->push_back(symbol.name);
-      // A library that is linked in still binds to these. Without -rdynamic a program exports nothing else.
-      const bool serves_a_library = (has_main_ && !exports_main) || is_in_namespace_std(symbol.name);
-      if (world_.closed && !serves_a_library) continue;
+      if (world_.closed && !is_in_namespace_std(symbol.name)) continue;
       world_.named.push_back(symbol.name);
       // The program that loads a library may override its weak symbols.
       if (file.kind == ElfFile::Kind::Library && !has_main_) replaceable_.insert(symbol.name);

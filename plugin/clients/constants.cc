@@ -43,7 +43,7 @@ class Propagation {
         build_(program_) {
     for (const Statement& statement : program_.statements)
       if (const Set pointers = aliases.points_to(statement.pointer);
-          sets_.size(pointers) > VersionLimits().widest_access)
+          sets_.size(pointers) > VersionLimits().widest_access || memory_.reaches_pool(pointers))
         mixed_up_ = sets_.unite(mixed_up_, pointers);
     mixed_up_ = memory_.objects_in(mixed_up_);
     for (SiteId id : program_.sites.ids()) consider(id);
@@ -211,7 +211,8 @@ class Propagation {
   std::vector<ConstantLoad> results_;
   HashMap<RegisterId, size_t> candidate_of_;
   HashMap<ObjectId, FormulaId> formulas_;
-  Set mixed_up_;  // The objects that an access with very many targets touches. They are never constant.
+  Set mixed_up_;  // The objects that an access with very many targets, or into the pool, touches. Never
+                  // constant.
   Set cells_;
   Set objects_;
   Set initialised_;

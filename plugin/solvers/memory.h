@@ -67,6 +67,7 @@ class Memory {
   // The same cells, through one address for all pooled objects and none for code.
   Set storage_of(Set pointers);
   bool is_pooled(ObjectId object) const { return objects_[object].is_pooled; }
+  bool reaches_pool(Set pointers) { return sets_.intersects(pointers, in_pool_); }
   const std::vector<ObjectId>& pooled() const { return pooled_; }  // In the order in which they became so.
 
   void pool(ObjectId object);
