@@ -198,9 +198,12 @@ class Command {
     return verify(*solve(analysis.workspace, options), constants, units_, runs_);
   }
 
-  static std::vector<ConstantLoad> constants_of(Analysis& analysis) {
+  std::vector<ConstantLoad> constants_of(Analysis& analysis) {
     std::vector<std::string> notices;
-    return find_constants(analysis.workspace, analysis.options.solving, notices);
+    std::vector<ConstantLoad> constants =
+        find_constants(analysis.workspace, analysis.options.solving, notices);
+    warn(notices);
+    return constants;
   }
 
   // Tells a program that breaks the typed model's assumptions from any other miss.
