@@ -293,16 +293,26 @@ class CastFinder : InclusionGraph::Client {
   // Bytes may pass through buffers and helpers, so whatever a function copies out may be what it copies in.
   void join_copied_types(FunctionId function) {
     std::array<std::vector<TypeId>, 2> ends;
+    std::array<std::vector<ViewId>, 2> fields;
     for (StatementId id : program_.statements_of(function)) {
       const Statement& access = program_.statements[id];
       if (!moves(access, Op::Load) && !moves(access, Op::Store) && !packs(access)) continue;
       const std::vector<TypeId>& types = types_in(graph_.value(source(access.pointer)));
-      if (types.size() <= kMostTypesInAContainer)
-        ends[access.op == Op::Store].insert(ends[access.op == Op::Store].end(), types.begin(), types.end());
+      if (types.size() > kMostTypesInAContainer) continue;
+      const bool stores = access.op == Op::Store;
+      ends[stores].insert(ends[stores].end(), types.begin(), types.end());
+      sets_.for_each<ViewId>(graph_.value(source(access.pointer)), [&](ViewId id) {
+        const View& view = views_[id];
+        if (view.at.exact() && (view.origin == View::kMember || view.at != Offsets()))
+          fields[stores].push_back(id);
+      });
     }
     for (std::vector<TypeId>& types : ends) sort_unique(types);
     for (TypeId from : ends[0])
       for (TypeId to : ends[1]) views_.copy(from, to);
+    for (std::vector<ViewId>& views : fields) sort_unique(views);
+    for (ViewId from : fields[0])
+      for (ViewId to : fields[1]) views_.copy_field(from, to);
   }
 
   bool packs(const Statement& access) const {

@@ -157,6 +157,17 @@ void Views::copy(TypeId from, TypeId to) {
     rules_.join(rules_.leaf_of(program_, sent[i].field), rules_.leaf_of(program_, received[i].field));
 }
 
+void Views::copy_field(ViewId from, ViewId to) {
+  const View source = views_[from];
+  const View target = views_[to];
+  for_each_scalar(program_, source.type, {source.at}, [&](const Scalar& sent) {
+    for_each_scalar(program_, target.type, {target.at}, [&](const Scalar& received) {
+      if (program_.types[sent.field.scalar].identity == program_.types[received.field.scalar].identity)
+        rules_.join(rules_.leaf_of(program_, sent.field), rules_.leaf_of(program_, received.field));
+    });
+  });
+}
+
 // `leaves` are accessed at `bytes` from a pointer with this view.
 void Views::overlay(const View& view, const Span& bytes, std::span<const LeafId> leaves,
                     const AccessType& named) {

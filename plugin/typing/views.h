@@ -44,6 +44,8 @@ class Views {
   void access(ViewId view, SpanId span);
   // A copy from one type to another joins their leaves, if the two have their addresses in the same places.
   void copy(TypeId from, TypeId to);
+  // One from a field to another of the same type joins the two, as a generic swap needs.
+  void copy_field(ViewId from, ViewId to);
   bool is_of_scalar(ViewId id) const {
     return views_[id].origin == View::kMember || !program_.types[views_[id].type].is_aggregate();
   }
