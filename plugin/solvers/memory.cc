@@ -122,7 +122,7 @@ Set Memory::shift(Set from, const Statement& statement) {
   const bool member = statement.has(Statement::kMember);
   const Span& by = program_.spans[statement.span];
   const bool after_store = statement.has(Statement::kAfterStore);
-  if (after_store || statement.has(Statement::kAfterLoad))
+  if ((after_store || statement.has(Statement::kAfterLoad)) && program_.rules && TypeRules::is_typed(by.type))
     return sets_.map<AddressId>(from, shifted_, statement.span.index * 4 + 2 + after_store,
                                 [&](AddressId address) {
                                   return can_have_been_accessed(address, statement) ? address : AddressId();
