@@ -23,9 +23,10 @@ COMPILE = mkdir -p $(@D) && $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -c
 LIBRARIES := -lcapstone -lelf -lzstd
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
-CORE := $(wildcard $(foreach folder,support sets ir link prepare models typing contexts solvers naming clients query verify driver report,plugin/$(folder)/*.cc))
+sources_in = $(sort $(foreach folder,$1,$(shell find plugin -path '*/$(folder)/*.cc')))
 # What only the command has.
-TOOLS := $(wildcard $(foreach folder,elf machine stack diagnosis browser,plugin/$(folder)/*.cc))
+TOOLS := $(call sources_in,elf machine stack diagnosis browser)
+CORE := $(filter-out $(TOOLS) $(call sources_in,cli gcc runtime),$(shell find plugin -name '*.cc'))
 COMMAND := $(wildcard plugin/cli/*.cc) $(TOOLS)
 PASS := $(wildcard plugin/gcc/*.cc)
 RUNTIME := $(wildcard plugin/runtime/*.cc)
