@@ -7,7 +7,7 @@ CXXFLAGS ?= -O2
 # The scripts use Debian's Python packages, which another python3 on the PATH may not see.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 
-VERSION := $(shell sed -n 's/.*kVersion\[\] = "\(.*\)";/\1/p' plugin/support/version.h)
+VERSION := $(shell sed -n 's/.*kVersion\[\] = "\(.*\)";/\1/p' plugin/base/support/version.h)
 PLUGIN_DIR := $(shell $(TARGET_GCC) -print-file-name=plugin 2>/dev/null)
 TARGET := $(shell $(TARGET_GCC) -dumpmachine 2>/dev/null)-$(shell $(TARGET_GCC) -dumpfullversion 2>/dev/null)
 ifeq ($(PLUGIN_DIR),)

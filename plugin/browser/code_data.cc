@@ -3,7 +3,7 @@
 #include <set>
 
 #include "naming/names.h"
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "browser/code_data.h"
 #include "browser/stack_data.h"
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

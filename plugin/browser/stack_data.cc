@@ -1,6 +1,6 @@
 #include "browser/stack_data.h"
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -16,9 +16,9 @@
 #include "report/text.h"
 #include "report/verdict.h"
 #include "stack/callgraph_info.h"
-#include "support/algorithm.h"
-#include "support/error.h"
-#include "support/files.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
 
 namespace aliasfi {
 namespace {

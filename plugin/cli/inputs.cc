@@ -1,8 +1,8 @@
 #include "cli/inputs.h"
 
-#include "support/algorithm.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "elf/surroundings.h"
-#include "link/link.h"
+#include "program/link/link.h"
 #include "stack/code_files.h"
 
 namespace aliasfi {

@@ -6,8 +6,8 @@
 
 #include "cli/commands.h"
 #include "report/queries.h"
-#include "support/error.h"
-#include "support/version.h"
+#include "base/support/error.h"
+#include "base/support/version.h"
 
 namespace aliasfi {
 namespace {

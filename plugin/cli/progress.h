@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "support/budget.h"
+#include "base/support/budget.h"
 
 namespace aliasfi {
 

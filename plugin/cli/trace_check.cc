@@ -1,8 +1,8 @@
 #include "cli/trace_check.h"
 
 #include "solvers/source_view.h"
-#include "support/error.h"
-#include "support/files.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
 
 namespace aliasfi {
 

@@ -1,11 +1,11 @@
 #include "clients/call_graph.h"
 
-#include "ir/symbols.h"
+#include "program/ir/symbols.h"
 #include "naming/names.h"
 #include "prepare/world.h"
-#include "support/algorithm.h"
-#include "support/components.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

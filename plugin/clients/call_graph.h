@@ -3,7 +3,7 @@
 
 #include "clients/targets.h"
 #include "solvers/solution.h"
-#include "support/graph_cut.h"
+#include "base/support/graph_cut.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "clients/classes.h"
 
-#include "ir/addresses.h"
-#include "support/algorithm.h"
+#include "program/ir/addresses.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

@@ -1,9 +1,9 @@
 #include "clients/constants.h"
 
-#include "ir/contexts.h"
+#include "program/ir/contexts.h"
 #include "solvers/dom.h"
 #include "solvers/ssa.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

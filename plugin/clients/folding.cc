@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "clients/modref.h"
 
-#include "ir/symbols.h"
-#include "support/algorithm.h"
-#include "support/components.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
 
 namespace aliasfi {
 

@@ -2,8 +2,8 @@
 
 #include "clients/alias.h"
 #include "clients/call_graph.h"
-#include "ir/contexts.h"
-#include "support/algorithm.h"
+#include "program/ir/contexts.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "ir/program.h"
-#include "support/algorithm.h"
+#include "program/ir/program.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

@@ -5,11 +5,11 @@
 
 #include "contexts/copier.h"
 #include "contexts/flows.h"
-#include "ir/binding.h"
-#include "ir/contexts.h"
-#include "ir/symbols.h"
-#include "support/algorithm.h"
-#include "support/limits.h"
+#include "program/ir/binding.h"
+#include "program/ir/contexts.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+#include "base/support/limits.h"
 
 namespace aliasfi {
 namespace {

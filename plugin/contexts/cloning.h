@@ -8,7 +8,7 @@
 
 #include <optional>
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

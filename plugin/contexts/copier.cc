@@ -1,6 +1,6 @@
 #include "contexts/copier.h"
 
-#include "ir/fields.h"
+#include "program/ir/fields.h"
 #include "prepare/wrappers.h"
 #include "typing/type_rules.h"
 

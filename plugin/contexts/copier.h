@@ -2,7 +2,7 @@
 // its source changes nothing that a run can do.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

@@ -1,10 +1,10 @@
 #include "contexts/flows.h"
 
-#include "ir/binding.h"
-#include "ir/contexts.h"
-#include "support/algorithm.h"
-#include "support/components.h"
-#include "support/limits.h"
+#include "program/ir/binding.h"
+#include "program/ir/contexts.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
+#include "base/support/limits.h"
 
 namespace aliasfi {
 namespace {

@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <array>
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -3,8 +3,8 @@
 #include <set>
 
 #include "diagnosis/remedies.h"
-#include "ir/binding.h"
-#include "ir/contexts.h"
+#include "program/ir/binding.h"
+#include "program/ir/contexts.h"
 #include "naming/names.h"
 #include "typing/type_rules.h"
 

@@ -1,7 +1,7 @@
 // The text and the JSON of a Diagnosis.
 #include "diagnosis/diagnosis.h"
 #include "naming/names.h"
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "diagnosis/remedies.h"
 
-#include "ir/scalars.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "program/ir/scalars.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 #include "diagnosis/sources.h"
 
 #include "diagnosis/remedies.h"
-#include "ir/contexts.h"
+#include "program/ir/contexts.h"
 #include "naming/names.h"
 #include "query/external_flow.h"
 

@@ -1,6 +1,6 @@
 #include "driver/function_pointers.h"
 
-#include "ir/fields.h"
+#include "program/ir/fields.h"
 #include "solvers/weihl.h"
 
 namespace aliasfi {

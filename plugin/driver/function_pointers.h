@@ -1,7 +1,7 @@
 // BCCH's analysis of function pointers alone (section 5).
 #pragma once
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "support/error.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

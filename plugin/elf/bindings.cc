@@ -1,10 +1,10 @@
 #include "elf/bindings.h"
 
-#include "ir/binding.h"
-#include "ir/symbols.h"
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
 #include "models/model.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <memory>
 
-#include "support/algorithm.h"
-#include "support/error.h"
-#include "support/files.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
 
 namespace aliasfi {
 namespace {

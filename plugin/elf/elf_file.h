@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "ir/stored.h"
+#include "program/ir/stored.h"
 
 namespace aliasfi {
 

@@ -3,7 +3,7 @@
 #include <elf.h>
 
 #include "models/model.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -7,8 +7,8 @@
 
 #include "elf/riscv.h"
 #include "elf/x86_vectors.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

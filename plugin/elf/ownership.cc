@@ -1,8 +1,8 @@
 #include "elf/ownership.h"
 
 #include "models/model.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

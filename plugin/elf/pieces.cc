@@ -2,7 +2,7 @@
 
 #include <elf.h>
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 #include <optional>
 
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 
 #include "gcc/lower.h"
 #include "gcc/references.h"

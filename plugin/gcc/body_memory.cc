@@ -1,5 +1,5 @@
 // Assignments, and the loads and stores in them.
-#include "ir/copies.h"
+#include "program/ir/copies.h"
 
 #include "gcc/body.h"
 

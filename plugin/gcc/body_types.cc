@@ -1,5 +1,5 @@
 // What the typed memory model needs of a function: the types of its accesses, its casts and its moves.
-#include "ir/copies.h"
+#include "program/ir/copies.h"
 
 #include "gcc/body.h"
 #include "gcc/identity.h"

@@ -1,7 +1,7 @@
 // Notes each function's frame and calls as GCC compiles it. It changes no code.
 #pragma once
 
-#include "ir/compiled.h"
+#include "program/ir/compiled.h"
 
 namespace aliasfi {
 

@@ -1,5 +1,5 @@
 // Static initialisers become stores in kStartup.
-#include "ir/layout.h"
+#include "program/ir/layout.h"
 
 #include "gcc/arithmetic.h"
 #include "gcc/lower.h"

@@ -2,7 +2,7 @@
 // from the running program, never from the Program, so that a trace cannot share a mistake with it.
 #pragma once
 
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 #include "runtime/trace_format.h"
 
 #include "gcc/lower.h"

@@ -1,11 +1,11 @@
 #include "gcc/pass.h"
 
-#include "link/link.h"
+#include "program/link/link.h"
 #include "report/graphs.h"
 #include "report/json.h"
 #include "report/text.h"
-#include "support/error.h"
-#include "support/files.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
 
 #include "gcc/frames.h"
 #include "gcc/instrument.h"

@@ -1,6 +1,6 @@
 #include "gcc/plugin_options.h"
 
-#include "support/error.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -1,4 +1,4 @@
-#include "ir/copies.h"
+#include "program/ir/copies.h"
 
 #include "gcc/identity.h"
 #include "gcc/types.h"

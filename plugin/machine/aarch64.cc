@@ -1,7 +1,7 @@
 #include <capstone/capstone.h>
 
 #include "machine/decoders.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -1,6 +1,6 @@
 #include "machine/ifunc.h"
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

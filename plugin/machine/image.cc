@@ -3,7 +3,7 @@
 #include <elf.h>
 
 #include "machine/decoders.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

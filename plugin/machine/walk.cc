@@ -6,7 +6,7 @@
 #include <set>
 
 #include "machine/registers.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

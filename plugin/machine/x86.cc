@@ -2,7 +2,7 @@
 
 #include "elf/x86_vectors.h"
 #include "machine/decoders.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -1,12 +1,12 @@
 #include "models/expand.h"
 
-#include "ir/binding.h"
-#include "ir/symbols.h"
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
 #include "models/hooks.h"
 #include "models/instance.h"
-#include "support/algorithm.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

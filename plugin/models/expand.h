@@ -1,7 +1,7 @@
 // Replaces calls to library functions by the statements of their models, so that no solver knows of models.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 #include "models/model.h"
 #include "prepare/world.h"
 

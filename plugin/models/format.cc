@@ -1,6 +1,6 @@
 #include "models/format.h"
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -1,6 +1,6 @@
 #include "models/hooks.h"
 
-#include "ir/symbols.h"
+#include "program/ir/symbols.h"
 #include "prepare/unseen_calls.h"
 
 namespace aliasfi {

@@ -1,9 +1,9 @@
 #include "models/instance.h"
 
-#include "ir/copies.h"
-#include "ir/scalars.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "program/ir/copies.h"
+#include "program/ir/scalars.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,9 +1,9 @@
 #include "models/library.h"
 
-#include "ir/symbols.h"
+#include "program/ir/symbols.h"
 #include "prepare/wrappers.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

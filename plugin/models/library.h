@@ -1,7 +1,7 @@
 // What all the models of a program share: the library's state, and the memory and files outside the program.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 #include "models/model.h"
 #include "prepare/world.h"
 

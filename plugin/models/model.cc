@@ -1,7 +1,7 @@
 #include "models/model.h"
 
 #include "models/parser.h"
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "models/claims.h"
-#include "support/algorithm.h"
-#include "support/hash.h"
+#include "base/support/algorithm.h"
+#include "base/support/hash.h"
 
 namespace aliasfi {
 

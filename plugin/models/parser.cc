@@ -2,8 +2,8 @@
 
 #include <cctype>
 
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -1,9 +1,9 @@
 #include "naming/names.h"
 
-#include "ir/contexts.h"
-#include "ir/layout.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "program/ir/contexts.h"
+#include "program/ir/layout.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

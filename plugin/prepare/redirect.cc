@@ -1,8 +1,8 @@
 #include "prepare/redirect.h"
 
-#include "ir/fields.h"
-#include "ir/symbols.h"
-#include "support/algorithm.h"
+#include "program/ir/fields.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "prepare/unseen_calls.h"
 
-#include "ir/symbols.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "prepare/world.h"
 
-#include "ir/symbols.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

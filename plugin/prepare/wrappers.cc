@@ -1,8 +1,8 @@
 #include "prepare/wrappers.h"
 
-#include "support/algorithm.h"
-#include "support/components.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -6,7 +6,7 @@
 // the address, and fails the test.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

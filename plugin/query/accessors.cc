@@ -1,8 +1,8 @@
 #include "query/accessors.h"
 
 #include "clients/call_graph.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 #include "query/contexts.h"
 
-#include "ir/contexts.h"
-#include "support/algorithm.h"
+#include "program/ir/contexts.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

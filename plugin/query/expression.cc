@@ -3,10 +3,10 @@
 #include <cctype>
 #include <optional>
 
-#include "ir/layout.h"
+#include "program/ir/layout.h"
 #include "query/scope.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <queue>
 
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 #include "solvers/andersen.h"
-#include "support/algorithm.h"
-#include "support/components.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

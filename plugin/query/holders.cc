@@ -1,7 +1,7 @@
 #include "query/holders.h"
 
 #include "clients/call_graph.h"
-#include "ir/contexts.h"
+#include "program/ir/contexts.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

@@ -1,11 +1,11 @@
 #include "query/scope.h"
 
-#include "ir/binding.h"
-#include "ir/contexts.h"
-#include "ir/layout.h"
-#include "ir/symbols.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "program/ir/binding.h"
+#include "program/ir/contexts.h"
+#include "program/ir/layout.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -6,7 +6,7 @@
 #include "solvers/dense.h"
 #include "solvers/dom.h"
 #include "solvers/source_view.h"
-#include "support/error.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -1,6 +1,6 @@
 #include "report/details.h"
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

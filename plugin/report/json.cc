@@ -1,8 +1,8 @@
 #include "report/json.h"
 
 #include "report/shared_targets.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -3,7 +3,7 @@
 #include <rapidjson/stringbuffer.h>
 #include <rapidjson/writer.h>
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

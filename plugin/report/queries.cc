@@ -6,8 +6,8 @@
 #include "query/holders.h"
 #include "report/json.h"
 #include "report/text.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 

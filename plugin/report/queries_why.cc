@@ -3,11 +3,11 @@
 #include <set>
 
 #include "clients/alias.h"
-#include "ir/contexts.h"
+#include "program/ir/contexts.h"
 #include "query/contexts.h"
 #include "report/queries.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

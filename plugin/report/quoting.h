@@ -1,7 +1,7 @@
 // What the writers of DOT and VCG share.
 #pragma once
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

@@ -3,11 +3,11 @@
 #include "clients/classes.h"
 #include "clients/constants.h"
 #include "clients/modref.h"
-#include "ir/contexts.h"
-#include "ir/symbols.h"
+#include "program/ir/contexts.h"
+#include "program/ir/symbols.h"
 #include "report/details.h"
-#include "support/algorithm.h"
-#include "support/error.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

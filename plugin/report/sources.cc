@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
-#include "support/files.h"
-#include "support/text.h"
+#include "base/support/files.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "support/hash.h"
+#include "base/support/hash.h"
 
 namespace aliasfi {
 

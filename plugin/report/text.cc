@@ -2,9 +2,9 @@
 
 #include "clients/folding.h"
 #include "report/shared_targets.h"
-#include "support/algorithm.h"
-#include "support/text.h"
-#include "support/version.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
+#include "base/support/version.h"
 
 namespace aliasfi {
 namespace {

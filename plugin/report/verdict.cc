@@ -2,7 +2,7 @@
 
 #include "naming/names.h"
 #include "report/json_writer.h"
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

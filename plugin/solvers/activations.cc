@@ -1,8 +1,8 @@
 #include "solvers/activations.h"
 
-#include "ir/binding.h"
-#include "support/algorithm.h"
-#include "support/components.h"
+#include "program/ir/binding.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "solvers/andersen.h"
 
-#include "ir/binding.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "program/ir/binding.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

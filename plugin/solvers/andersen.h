@@ -11,7 +11,7 @@
 // bcch, dom, ssa and dense run on it too. Each supplies Versions, which split a cell into several sets.
 #pragma once
 
-#include "sets/inclusion_graph.h"
+#include "base/sets/inclusion_graph.h"
 #include "solvers/deferred.h"
 #include "solvers/solution.h"
 

@@ -1,5 +1,5 @@
 // Andersen's calls: to functions with a body, to unknown code and from it, and to allocation wrappers.
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 #include "solvers/andersen.h"
 
 namespace aliasfi {

@@ -1,6 +1,6 @@
 // Andersen's loads, stores and escapes.
 #include "solvers/andersen.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

@@ -1,7 +1,7 @@
 #include "solvers/bcch_kills.h"
 
 #include "solvers/kill_rule.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "ir/binding.h"
-#include "support/algorithm.h"
+#include "program/ir/binding.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

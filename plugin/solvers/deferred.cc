@@ -1,6 +1,6 @@
 #include "solvers/deferred.h"
 
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 
 namespace aliasfi {
 

@@ -10,7 +10,7 @@
 // an edge of the inclusion graph. With 1 it becomes an edge for each target of q as that turns up.
 #pragma once
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "solvers/dense.h"
 
 #include "solvers/kill_rule.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

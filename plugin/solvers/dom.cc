@@ -1,8 +1,8 @@
 #include "solvers/dom.h"
 
-#include "ir/dominators.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "program/ir/dominators.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "ir/addresses.h"
-#include "ir/layout.h"
-#include "support/algorithm.h"
+#include "program/ir/addresses.h"
+#include "program/ir/layout.h"
+#include "base/support/algorithm.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

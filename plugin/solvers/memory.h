@@ -13,8 +13,8 @@
 
 #include <optional>
 
-#include "ir/program.h"
-#include "sets/set_store.h"
+#include "program/ir/program.h"
+#include "base/sets/set_store.h"
 #include "solvers/cells.h"
 
 namespace aliasfi {

@@ -4,9 +4,9 @@
 #include <memory>
 #include <string>
 
-#include "ir/signatures.h"
+#include "program/ir/signatures.h"
 #include "solvers/parcels.h"
-#include "support/budget.h"
+#include "base/support/budget.h"
 
 namespace aliasfi {
 

@@ -1,13 +1,13 @@
 #include "solvers/solve.h"
 
-#include "ir/contexts.h"
+#include "program/ir/contexts.h"
 #include "solvers/bcch.h"
 #include "solvers/changes.h"
 #include "solvers/dense.h"
 #include "solvers/dom.h"
 #include "solvers/ssa.h"
 #include "solvers/weihl.h"
-#include "support/error.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 #include "solvers/source_view.h"
 
-#include "ir/contexts.h"
-#include "support/algorithm.h"
+#include "program/ir/contexts.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

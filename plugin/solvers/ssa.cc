@@ -1,7 +1,7 @@
 #include "solvers/ssa.h"
 
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

@@ -1,6 +1,6 @@
 #include "solvers/versioned.h"
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "solvers/weihl.h"
 
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 #include "solvers/weihl_relations.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -20,7 +20,7 @@
 // go through dummy formals, which all calls of one shape share for each part of a set of procedures.
 #pragma once
 
-#include "sets/inclusion_graph.h"
+#include "base/sets/inclusion_graph.h"
 #include "solvers/solution.h"
 
 namespace aliasfi {

@@ -4,8 +4,8 @@
 #include "machine/ifunc.h"
 #include "machine/vector_table.h"
 #include "machine/walk.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

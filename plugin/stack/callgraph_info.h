@@ -2,7 +2,7 @@
 #pragma once
 
 #include "stack/stacks.h"
-#include "support/graph_cut.h"
+#include "base/support/graph_cut.h"
 
 namespace aliasfi {
 

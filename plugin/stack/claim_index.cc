@@ -1,7 +1,7 @@
 #include "stack/claim_index.h"
 
 #include "elf/ownership.h"
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,9 +1,9 @@
 #include "stack/code_files.h"
 
 #include "elf/ownership.h"
-#include "ir/binding.h"
-#include "ir/symbols.h"
-#include "support/algorithm.h"
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "elf/elf_file.h"
-#include "link/link.h"
+#include "program/link/link.h"
 
 namespace aliasfi {
 

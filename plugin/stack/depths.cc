@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "support/algorithm.h"
-#include "support/components.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
 
 namespace aliasfi {
 namespace {

@@ -1,6 +1,6 @@
 #include "stack/frame_claims.h"
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 

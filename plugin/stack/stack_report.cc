@@ -1,8 +1,8 @@
 #include "stack/stack_report.h"
 
 #include "naming/names.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -3,8 +3,8 @@
 #include "machine/vector_table.h"
 #include "naming/names.h"
 #include "prepare/world.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

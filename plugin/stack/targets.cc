@@ -3,8 +3,8 @@
 #include "elf/ownership.h"
 #include "stack/frame_claims.h"
 #include "stack/unseen_callbacks.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,6 +1,6 @@
 #include "stack/unseen_callbacks.h"
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "ir/binding.h"
-#include "ir/symbols.h"
-#include "sets/inclusion_graph.h"
-#include "support/algorithm.h"
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
+#include "base/sets/inclusion_graph.h"
+#include "base/support/algorithm.h"
 #include "typing/views.h"
 
 namespace aliasfi {

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "ir/signatures.h"
-#include "ir/symbols.h"
-#include "support/algorithm.h"
-#include "support/components.h"
+#include "program/ir/signatures.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+#include "base/support/components.h"
 
 namespace aliasfi {
 namespace {

@@ -8,7 +8,7 @@
 // chain, from the callers that make a whole object, and stores the lasting pointer through that.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "typing/copy_ends.h"
 
-#include "ir/binding.h"
-#include "support/algorithm.h"
+#include "program/ir/binding.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

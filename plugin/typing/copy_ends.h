@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "typing/dereferences.h"
 
-#include "ir/builder.h"
-#include "ir/dominators.h"
-#include "support/algorithm.h"
+#include "program/ir/builder.h"
+#include "program/ir/dominators.h"
+#include "base/support/algorithm.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

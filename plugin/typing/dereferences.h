@@ -1,7 +1,7 @@
 // A pointer that has been dereferenced as a record points to something that can hold the record.
 #pragma once
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -1,6 +1,6 @@
 #include "typing/memory_model.h"
 
-#include "ir/fields.h"
+#include "program/ir/fields.h"
 #include "typing/casts.h"
 #include "typing/threaded_code.h"
 

@@ -2,7 +2,7 @@
 // The steps run in this order, among the other preparations. `has_types` says which model it is.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "typing/numbers.h"
 
-#include "ir/binding.h"
-#include "ir/symbols.h"
-#include "support/algorithm.h"
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 // Numbers are not addresses.
 #pragma once
 
-#include "ir/program.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -1,6 +1,6 @@
 #include "typing/threaded_code.h"
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -1,6 +1,6 @@
 #include "typing/trusted_fields.h"
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

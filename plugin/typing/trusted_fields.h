@@ -5,7 +5,7 @@
 // depends on where the record lies, or on whether it has escaped.
 #pragma once
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi {
 

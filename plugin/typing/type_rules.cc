@@ -1,6 +1,6 @@
 #include "typing/type_rules.h"
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

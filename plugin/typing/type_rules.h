@@ -8,8 +8,8 @@
 #include <map>
 #include <optional>
 
-#include "ir/scalars.h"
-#include "support/limits.h"
+#include "program/ir/scalars.h"
+#include "base/support/limits.h"
 
 namespace aliasfi {
 

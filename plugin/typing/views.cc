@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

@@ -3,8 +3,8 @@
 #include <bit>
 #include <set>
 
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 #include "typing/type_rules.h"
 
 namespace aliasfi {

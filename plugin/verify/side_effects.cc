@@ -1,7 +1,7 @@
 #include "verify/side_effects.h"
 
-#include "ir/symbols.h"
-#include "support/algorithm.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

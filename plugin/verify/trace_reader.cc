@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "support/error.h"
+#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

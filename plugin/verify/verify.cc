@@ -5,11 +5,11 @@
 #include <set>
 
 #include "clients/alias.h"
-#include "ir/contexts.h"
-#include "ir/symbols.h"
+#include "program/ir/contexts.h"
+#include "program/ir/symbols.h"
 #include "models/model.h"
-#include "support/algorithm.h"
-#include "support/text.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 #include "verify/side_effects.h"
 
 namespace aliasfi {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/constants.h"
-#include "link/link.h"
+#include "program/link/link.h"
 #include "verify/clashes.h"
 #include "verify/trace_reader.h"
 

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi::test {
 namespace {

@@ -1,6 +1,6 @@
 #include "reference/random_program.h"
 
-#include "support/text.h"
+#include "base/support/text.h"
 
 namespace aliasfi::test {
 namespace {

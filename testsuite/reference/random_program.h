@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "ir/builder.h"
+#include "program/ir/builder.h"
 
 namespace aliasfi::test {
 

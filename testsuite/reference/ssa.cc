@@ -2,7 +2,7 @@
 // earlier answer it computes what a flow-insensitive analysis of that answer's SSA form does (Hasti and
 // Horwitz, section 1.2). With its own, it is the flow-sensitive analysis.
 #include "reference/reference.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi::test {
 namespace {

@@ -1,7 +1,7 @@
 // Weihl's figures 2 and 5, with each relation as a set of pairs that is closed again in every pass.
-#include "ir/binding.h"
+#include "program/ir/binding.h"
 #include "reference/reference.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 
 namespace aliasfi::test {
 namespace {

@@ -1,5 +1,5 @@
 // Contexts on random Programs.
-#include "ir/contexts.h"
+#include "program/ir/contexts.h"
 
 #include "contexts/cloning.h"
 #include "solvers/source_view.h"

@@ -3,10 +3,10 @@
 
 #include "elf/instructions.h"
 #include "elf/surroundings.h"
-#include "link/link.h"
+#include "program/link/link.h"
 #include "reference/random_program.h"
-#include "support/algorithm.h"
-#include "support/files.h"
+#include "base/support/algorithm.h"
+#include "base/support/files.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

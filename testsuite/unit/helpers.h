@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "solvers/solve.h"
-#include "support/error.h"
+#include "base/support/error.h"
 
 namespace aliasfi::test {
 

@@ -3,7 +3,7 @@
 
 #include "reference/interpreter.h"
 #include "reference/reference.h"
-#include "support/algorithm.h"
+#include "base/support/algorithm.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

@@ -6,7 +6,7 @@
 #include "machine/walk.h"
 #include "reference/random_program.h"
 #include "stack/stack_report.h"
-#include "support/files.h"
+#include "base/support/files.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

@@ -1,0 +1,65 @@
+#include "program/ir/signatures.h"
+
+#include <algorithm>
+
+namespace aliasfi {
+namespace {
+
+// An aggregate may travel in any kind of register, or take several.
+bool same_registers(char a, char b) { return a == 'a' || b == 'a' || (a == 'f') == (b == 'f'); }
+
+bool abi_allows(std::string_view call, bool uses_result, std::string_view function) {
+  if (uses_result && call[0] != 'a' && (function[0] == 'v' || !same_registers(call[0], function[0])))
+    return false;
+  const auto count = [](std::string_view classes, bool floats) {
+    int total = 0;
+    for (char kind : classes.substr(1)) total += kind != '.' && (kind == 'f') == floats;
+    return total;
+  };
+  if (call.find_first_of("a.") != std::string_view::npos) return true;
+  if (function.find('a', 1) != std::string_view::npos)
+    return call.size() + (function.back() == '.') >= function.size();
+  return count(call, false) >= count(function, false) && count(call, true) >= count(function, true);
+}
+
+}  // namespace
+
+SignatureFilter::SignatureFilter(const Program& program, bool strict_types)
+    : program_(program),
+      strict_types_(strict_types),
+      cast_from_(program.cast_from.begin(), program.cast_from.end()),
+      cast_to_(program.cast_to.begin(), program.cast_to.end()) {}
+
+bool SignatureFilter::can_call(const Call& call, const Object& function) const {
+  if (function.kind != ObjectKind::Function) return false;
+  const Signature& passed = call.signature;
+  const Signature& expected = function.signature;
+  const bool indirect = call.site && program_.sites[call.site].indirect;
+  if (passed.method != kEmptyString && expected.method != kEmptyString && passed.method != expected.method)
+    return false;
+  if (!indirect || passed.classes == kEmptyString || expected.classes == kEmptyString) return true;
+  // C programs call functions with arguments to spare. Nobody calls a virtual function so.
+  if (expected.method != kEmptyString && passed.c_type != kEmptyString &&
+      program_.text(passed.classes).size() > program_.text(expected.classes).size() &&
+      !program_.text(expected.classes).ends_with('.'))
+    return false;
+  if (strict_types_ && passed.c_type != kEmptyString && expected.c_type != kEmptyString)
+    return passed.c_type == expected.c_type;
+  return passed.classes == expected.classes ||
+         abi_allows(program_.text(passed.classes), call.uses_result, program_.text(expected.classes));
+}
+
+bool SignatureFilter::can_call_escaped(const Call& call, const Object& function) const {
+  if (!can_call(call, function)) return false;
+  const Signature& passed = call.signature;
+  const Signature& expected = function.signature;
+  // Without a prototype no conversion is needed to mix signatures.
+  if (passed.c_type == kEmptyString || expected.c_type == kEmptyString) return true;
+  const auto alike = [](char a, char b) { return a == b || a == '*' || b == '*'; };
+  if (passed.classes == expected.classes &&
+      std::ranges::equal(program_.text(passed.kinds), program_.text(expected.kinds), alike))
+    return true;
+  return cast_from_.contains(expected.c_type) && cast_to_.contains(passed.c_type);
+}
+
+}  // namespace aliasfi
