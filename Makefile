@@ -49,10 +49,10 @@ packages-%: FORCE
 
 # Building.
 
-MODELS := $(patsubst plugin/models/%,build/generated/%.inc,$(wildcard plugin/models/*.models))
-build/generated/%.models.inc: plugin/models/%.models
+MODELS := $(patsubst plugin/rewrite/models/%,build/generated/%.inc,$(wildcard plugin/rewrite/models/*.models))
+build/generated/%.models.inc: plugin/rewrite/models/%.models
 	@mkdir -p $(@D) && { printf 'R"models('; cat $<; echo ')models"'; } > $@
-$(foreach flavour,plain sanitized,build/$(flavour)/plugin/models/model.o): $(MODELS)
+$(foreach flavour,plain sanitized,build/$(flavour)/plugin/rewrite/models/model.o): $(MODELS)
 
 PAGE := $(patsubst %,build/generated/page.%.inc,html css js)
 $(PAGE): build/generated/%.inc: plugin/browser/%

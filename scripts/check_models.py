@@ -124,7 +124,7 @@ def is_used(effects: str, place: int, is_callback: bool) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="?", type=Path, default=ROOT / "plugin/models/library.models")
+    parser.add_argument("models", nargs="?", type=Path, default=ROOT / "plugin/rewrite/models/library.models")
     models = read_models(parser.parse_args().models)
     lines = (ROOT / "testsuite/harmless-parameters.txt").read_text().splitlines()
     harmless = [word for line in lines if not line.startswith("#") for word in line.split()]

@@ -2,7 +2,7 @@
 
 #include "program/ir/symbols.h"
 #include "naming/names.h"
-#include "prepare/world.h"
+#include "rewrite/prepare/world.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
 #include "base/support/error.h"

@@ -6,7 +6,7 @@
 #include "program/ir/binding.h"
 #include "program/ir/contexts.h"
 #include "naming/names.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 namespace {

@@ -3,18 +3,18 @@
 #include <filesystem>
 
 #include "driver/function_pointers.h"
-#include "models/expand.h"
-#include "prepare/redirect.h"
-#include "prepare/unseen_calls.h"
-#include "prepare/wrappers.h"
+#include "rewrite/models/expand.h"
+#include "rewrite/prepare/redirect.h"
+#include "rewrite/prepare/unseen_calls.h"
+#include "rewrite/prepare/wrappers.h"
 #include "query/expression.h"
 #include "solvers/source_view.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
-#include "typing/construction.h"
-#include "typing/dereferences.h"
-#include "typing/numbers.h"
-#include "typing/trusted_fields.h"
+#include "rewrite/typing/construction.h"
+#include "rewrite/typing/dereferences.h"
+#include "rewrite/typing/numbers.h"
+#include "rewrite/typing/trusted_fields.h"
 
 namespace aliasfi {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/options.h"
-#include "models/model.h"
+#include "rewrite/models/model.h"
 
 namespace aliasfi {
 

@@ -3,10 +3,10 @@
 
 #include <span>
 
-#include "contexts/cloning.h"
-#include "prepare/world.h"
+#include "rewrite/contexts/cloning.h"
+#include "rewrite/prepare/world.h"
 #include "solvers/solve.h"
-#include "typing/memory_model.h"
+#include "rewrite/typing/memory_model.h"
 
 namespace aliasfi {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "elf/foreign_uses.h"
-#include "prepare/world.h"
+#include "rewrite/prepare/world.h"
 
 namespace aliasfi {
 

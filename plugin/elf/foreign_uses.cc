@@ -2,7 +2,7 @@
 
 #include <elf.h>
 
-#include "models/model.h"
+#include "rewrite/models/model.h"
 #include "base/support/algorithm.h"
 
 namespace aliasfi {

@@ -1,6 +1,6 @@
 #include "elf/ownership.h"
 
-#include "models/model.h"
+#include "rewrite/models/model.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 

@@ -2,7 +2,7 @@
 
 #include "elf/bindings.h"
 #include "program/ir/symbols.h"
-#include "models/model.h"
+#include "rewrite/models/model.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 

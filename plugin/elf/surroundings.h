@@ -2,7 +2,7 @@
 #pragma once
 
 #include "elf/elf_file.h"
-#include "prepare/world.h"
+#include "rewrite/prepare/world.h"
 
 namespace aliasfi {
 

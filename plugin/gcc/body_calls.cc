@@ -1,5 +1,5 @@
 // Calls, probes, the builtins that need the function's own registers, and asm.
-#include "models/format.h"
+#include "rewrite/models/format.h"
 
 #include "gcc/body.h"
 

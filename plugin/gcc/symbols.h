@@ -1,7 +1,7 @@
 // Gives each declaration an object, with its source name and its linkage.
 #pragma once
 
-#include "models/model.h"
+#include "rewrite/models/model.h"
 
 #include "gcc/types.h"
 

@@ -6,7 +6,7 @@
 #include "solvers/andersen.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 namespace {

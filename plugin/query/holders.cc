@@ -2,7 +2,7 @@
 
 #include "clients/call_graph.h"
 #include "program/ir/contexts.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 

@@ -3,7 +3,7 @@
 #include <deque>
 #include "clients/folding.h"
 
-#include "prepare/world.h"
+#include "rewrite/prepare/world.h"
 #include "report/quoting.h"
 #include "report/shared_targets.h"
 

@@ -1,7 +1,7 @@
 // Andersen's loads, stores and escapes.
 #include "solvers/andersen.h"
 #include "base/support/algorithm.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 

@@ -2,7 +2,7 @@
 
 #include "solvers/kill_rule.h"
 #include "base/support/algorithm.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 

@@ -5,7 +5,7 @@
 #include "program/ir/addresses.h"
 #include "program/ir/layout.h"
 #include "base/support/algorithm.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 

@@ -1,6 +1,6 @@
 #include "solvers/parcels.h"
 
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 

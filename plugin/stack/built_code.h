@@ -2,7 +2,7 @@
 // was inlined into them, and their optimised copies, and code without the plugin.
 #pragma once
 
-#include "models/claims.h"
+#include "rewrite/models/claims.h"
 #include "stack/code_files.h"
 
 namespace aliasfi {

@@ -1,7 +1,7 @@
 // Finds the claims of the model files that are about a function.
 #pragma once
 
-#include "models/model.h"
+#include "rewrite/models/model.h"
 #include "stack/built_code.h"
 
 namespace aliasfi {

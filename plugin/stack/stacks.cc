@@ -2,7 +2,7 @@
 
 #include "machine/vector_table.h"
 #include "naming/names.h"
-#include "prepare/world.h"
+#include "rewrite/prepare/world.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
 

@@ -5,7 +5,7 @@
 
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
-#include "typing/type_rules.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 namespace {

@@ -7,7 +7,7 @@
 #include "clients/alias.h"
 #include "program/ir/contexts.h"
 #include "program/ir/symbols.h"
-#include "models/model.h"
+#include "rewrite/models/model.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "verify/side_effects.h"

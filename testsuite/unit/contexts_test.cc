@@ -1,7 +1,7 @@
 // Contexts on random Programs.
 #include "program/ir/contexts.h"
 
-#include "contexts/cloning.h"
+#include "rewrite/contexts/cloning.h"
 #include "solvers/source_view.h"
 #include "unit/properties.h"
 

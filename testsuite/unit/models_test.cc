@@ -1,5 +1,5 @@
-#include "models/format.h"
-#include "models/parser.h"
+#include "rewrite/models/format.h"
+#include "rewrite/models/parser.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

@@ -1,0 +1,379 @@
+#include "rewrite/models/expand.h"
+
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
+#include "rewrite/models/hooks.h"
+#include "rewrite/models/instance.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr size_t kParametersOfUnknownPrototype = 8;
+constexpr std::string_view kVariablePrefix = "variable.";
+constexpr std::string_view kStringClass = "St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE";
+
+// The models of std::string take its buffers to be the library's own. Units in C++20 allocate theirs.
+bool allocates_strings(const Program& program) {
+  const std::string allocator = fmt::format("_ZN{}9_M_create", kStringClass);
+  return any_of(program.objects, [&](const Object& object) {
+    return object.body && program.text(object.symbol).starts_with(allocator);
+  });
+}
+
+// A conversion of the program's own gets printf's arguments, which no model of printf describes.
+bool extends_printf(const Program& program) {
+  return any_of(program.objects, [&](const Object& object) {
+    return object.definition == Definition::None &&
+           program.text(object.symbol).starts_with("register_printf_");
+  });
+}
+
+// The library calls a stream buffer's or a facet's overriders, and callbacks, from any operation on a stream.
+bool extends_streams(const Program& program) {
+  constexpr std::array kOfBuffers = {"overflow", "underflow", "uflow",     "xsputn",    "xsgetn", "sync",
+                                     "seekoff",  "seekpos",   "pbackfail", "showmanyc", "setbuf", "imbue"};
+  constexpr std::array kInstallers = {"_ZNSt6locale6global", "_ZNSt6locale5_Impl",
+                                      "_ZNSt8ios_base17register_callback",
+                                      "_ZNSt15basic_streambufIcSt11char_traitsIcEE9pubsetbuf",
+                                      "_ZNSt15basic_streambufIcSt11char_traitsIcEE4set"};
+  return any_of(program.objects, [&](const Object& object) {
+    const std::string& symbol = program.text(object.symbol);
+    const std::string& method = program.text(object.signature.method);
+    if (!symbol.starts_with("_Z")) return false;
+    if (object.body && contains(kOfBuffers, method) && !is_in_namespace_std(symbol)) return true;
+    return any_of(kInstallers, [&](std::string_view prefix) { return symbol.starts_with(prefix); });
+  });
+}
+
+// The library's function takes no callback where its model has no use for one, so this must be a namesake.
+bool passes_unexpected_code(const Call& call, const Model& model) {
+  for (size_t i = 0; i < call.arguments.size(); ++i) {
+    const auto uses_it = [&](const Term& term) {
+      const auto place = static_cast<size_t>(term.number - 1);
+      return term.word == Word::Argument ? place == i : (term.word == Word::Arguments && place <= i);
+    };
+    if (call.arguments[i].has(Argument::kCode) && !has_term(model.effects, uses_it)) return true;
+  }
+  return false;
+}
+
+class Expander {
+ public:
+  Expander(Builder& build, const ModelTable& models, const World& world)
+      : build_(build),
+        program_(build.program()),
+        world_(world),
+        library_(build, world),
+        hooks_(build, world),
+        models_(program_.objects.size()) {
+    can_be_called_back_ = has_unknown_callers(world);
+    const bool own_strings = allocates_strings(program_);
+    const bool own_conversions = extends_printf(program_);
+    const bool own_streams = extends_streams(program_) || world.access == World::Access::Public ||
+                             world.shares_library || !program_.has_types;
+    library_.own_allocator = hooks_.replaces_allocator();
+    HashSet<ObjectId> namesakes;
+    for (const Call& call : program_.calls)
+      if (const ObjectId callee = program_.constant_object(call.callee);
+          callee && !program_.objects[callee].body &&
+          any_of(call.arguments, [](const Argument& a) { return a.has(Argument::kCode); }))
+        if (const Model* model = models.find(program_.text(program_.objects[callee].symbol));
+            model && passes_unexpected_code(call, *model))
+          namesakes.insert(callee);
+    for (ObjectId id : program_.objects.ids()) {
+      Object& object = program_.objects[id];
+      if (object.kind == ObjectKind::Global && object.definition == Definition::None &&
+          !object.has(Object::kReplaceable))
+        add_variable(id, models.find(fmt::format("{}{}", kVariablePrefix, program_.text(object.symbol))));
+      if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
+      const std::string& symbol = program_.text(object.symbol);
+      const Model* model = models.find(symbol);
+      // Another unit may define a function of its own called `read` or `signal`.
+      const bool from_library =
+          object.definition == Definition::None &&
+          (object.has(Object::kBuiltin) ||
+           (world.access != World::Access::Public && !object.has(Object::kReplaceable))) &&
+          (object.has(Object::kStandard) || !(object.has(Object::kNamesake) || namesakes.contains(id))) &&
+          !(own_conversions && model &&
+            (has_word(*model, Word::Printed) || has_word(*model, Word::Listed))) &&
+          !(own_streams && model && model->is_of_streams) &&
+          !(own_strings && symbol.find(kStringClass) != std::string::npos);
+      if (model && (model->is_chosen() || from_library || is_placement_operator(symbol))) {
+        check_arguments(*model, object);
+        models_[id] = model;
+        library_.note_used(*model);
+        object.flags |= Object::kModelled;
+      }
+    }
+    for (const Claim& claim : models.claims())
+      if (claim.author == Author::Named && !claim.through.empty())
+        kernel_calls_[claim.function].push_back(&claim);
+    for (const std::string& symbol : world.imported)
+      if (const Model* model = models.find(symbol)) library_.note_used(*model);
+    library_.calls_unknown_code = has_unknown_functions(program_);
+    library_.has_unknown_code =
+        world.shares_library || world.access == World::Access::Public || library_.calls_unknown_code;
+    // Unknown code may write the library's variables too.
+    if (!library_.is_typed() || library_.has_unknown_code)
+      std::erase_if(variables_, [](const auto& variable) { return !variable.second->is_chosen(); });
+  }
+
+  void run() {
+    const Table<ObjectId, bool> address_taken = addresses_taken(program_);
+    std::vector<ObjectId> called_by_pointer;
+    for (ObjectId id : address_taken.ids()) {
+      const Object& object = program_.objects[id];
+      if (!address_taken[id] || object.kind != ObjectKind::Function) continue;
+      can_be_called_back_ |= bool(object.body);
+      if (models_[id] && !object.body) called_by_pointer.push_back(id);
+    }
+    FunctionId entered;
+    build_.rewrite_statements([&](FunctionId function, const Statement& statement) {
+      if (function == kStartup) initialise_variables();
+      const bool is_first = std::exchange(entered, function) != function;
+      if (statement.op == Op::Call) {
+        expand(statement);
+        redirect_kernel_call(function, statement.call);
+      } else {
+        build_.emit(statement);
+      }
+      if (const ObjectId id = program_.functions[function].object;
+          is_first && models_[id] && has_word(*models_[id], Word::Instead) &&
+          (address_taken[id] || has_unseen_callers(id)))
+        stand_in_at_entry(function);
+    });
+    for (ObjectId function : called_by_pointer) add_body(function);
+    library_.finish();
+  }
+
+ private:
+  void add_variable(ObjectId variable, const Model* model) {
+    if (!model) return;
+    library_.add_variable(variable);
+    variables_.emplace_back(variable, model);
+  }
+
+  void initialise_variables() {
+    for (const auto& [variable, model] : std::exchange(variables_, {})) {
+      program_.objects[variable].flags |= Object::kModelled;
+      instantiate(library_, *model, variable, {.arguments = {argument(build_.address_of(variable))}});
+    }
+  }
+
+  // The program's own printf may hand its arguments to vprintf, which cannot tell what the format prints.
+  void expose_printed(const Call& call) {
+    for (const Argument& passed : call.arguments) {
+      for (Operand part : passed.parts) {
+        if (passed.has(Argument::kPrintedAsAddress) && library_.is_typed())
+          build_.copy(library_.exposed(), part);
+        // The target of a %n.
+        if (part && passed.has(Argument::kPrintedAsText) && passed.has(Argument::kWritable))
+          build_.store(part, Span::of(0, std::max<int64_t>(passed.number, 1)).as(kNumberAccess), {});
+      }
+    }
+  }
+
+  void check_arguments(const Model& model, const Object& function) const {
+    const std::string& classes = program_.text(function.signature.classes);
+    if (model.author != Author::User || classes.empty() || classes.back() == '.' ||
+        model.least_arguments < classes.size())
+      return;
+    throw Error("{}: the model uses ${}, but {} has {} parameters", model.place, model.least_arguments,
+                demangled(program_.text(function.symbol)), classes.size() - 1);
+  }
+
+  // Where a model stands for a kernel's function, the kernel's own code never sees the callback or its
+  // arguments.
+  void redirect_kernel_call(FunctionId caller, CallId id) {
+    if (kernel_calls_.empty() || !program_.calls[id].callee.reg() || program_.calls[id].via) return;
+    const auto claims = kernel_calls_.find(program_.text(program_.object_of(caller).symbol));
+    const SiteId site = program_.calls[id].site;
+    if (claims == kernel_calls_.end() || !site) return;
+    for (const Claim* claim : claims->second) {
+      if (!claim->is_about(program_.text(program_.sites[site].text))) continue;
+      const RegisterId callees = build_.temporary();
+      for (const ClaimedTarget& target : claim->targets)
+        if (target.kind == ClaimedTarget::Kind::Given)
+          build_.copy(callees, build_.load(library_.address_of_given(target.name), build_.word()));
+      program_.calls[id].callee = program_.sites[site].pointer = callees;
+      for (Argument& passed : program_.calls[id].arguments) passed.parts.clear();
+    }
+  }
+
+  bool has_unseen_callers(ObjectId function) const {
+    const std::string& symbol = program_.text(program_.objects[function].symbol);
+    return contains(world_.referred_to, symbol) || contains(world_.named, symbol) ||
+           (world_.access == World::Access::Public && program_.objects[function].has(Object::kPublic));
+  }
+
+  // A call by name has the model in place, and passes nothing. Any other gets it here.
+  void stand_in_at_entry(FunctionId id) {
+    Call call{.signature = program_.object_of(id).signature};
+    const auto renewed = [&](RegisterId& reg) {
+      const RegisterId fresh = build_.temporary();
+      program_.registers[fresh].pointee = program_.registers[reg].pointee;
+      return reg = fresh;
+    };
+    for (std::vector<RegisterId>& parts : program_.functions[id].parameters) {
+      Argument& passed = call.arguments.emplace_back();
+      for (RegisterId& part : parts) passed.parts.emplace_back(renewed(part));
+    }
+    for (RegisterId& result : program_.functions[id].results) call.results.push_back(renewed(result));
+    const ObjectId object = program_.functions[id].object;
+    instantiate(library_, *models_[object], object, call);
+  }
+
+  void expand(const Statement& statement) {
+    const ObjectId callee = program_.constant_object(program_.calls[statement.call].callee);
+    build_.emit(statement);
+    if (!(callee && models_[callee])) expose_printed(program_.calls[statement.call]);
+    if (!callee || program_.objects[callee].kind != ObjectKind::Function) return;
+    const Object function = program_.objects[callee];
+    // The library's own copy of an inline function may run instead, and allocate in other ways.
+    if (function.definition == Definition::InlineOnly && hooks_.replaces_allocator())
+      if (const Model* model = ModelTable::built_in().find(program_.text(function.symbol)))
+        hooks_.add_calls(callee, model, Call(program_.calls[statement.call]));
+    if (function.body && !models_[callee]) return;
+    // Expanding adds calls, which moves the table.
+    const Call call = program_.calls[statement.call];
+    if (!function.body) hooks_.add_calls(callee, models_[callee], call);
+    if (models_[callee])
+      instantiate(library_, *models_[callee], callee, call);
+    else if (!expand_attributes(function, call))
+      return;
+    // A user's model of a function with a body gives the result. The body still runs.
+    program_.calls[statement.call].results.clear();
+    if (!function.body) program_.calls[statement.call].kind = CallKind::Modelled;
+    if (function.body && has_word(*models_[callee], Word::Instead))
+      for (Argument& passed : program_.calls[statement.call].arguments) passed.parts.clear();
+  }
+
+  bool expand_attributes(const Object& function, const Call& call) {
+    const auto has_flag = [&](Argument::Flag flag) {
+      return any_of(call.arguments, [&](const Argument& passed) { return passed.has(flag); });
+    };
+    const bool gives_pointer = program_.text(call.signature.classes).find_first_of("pa") == 0;
+    const bool only_numbers = function.has(Object::kBuiltin) && function.has(Object::kArtificial) &&
+                              !has_flag(Argument::kPointer) && !gives_pointer;
+    std::vector<Operand> results;
+    if (call.return_slot) return false;
+    // A pure function may still call the program's own, and hand them its arguments.
+    const bool may_call_back = can_be_called_back_ && function.is_unknown_code();
+    if (only_numbers || (function.has(Object::kConstFunction | Object::kPureFunction) && !may_call_back)) {
+      for_each_input(call, [&](Operand value) { results.push_back(value); });
+      if (gives_pointer || function.has(Object::kPureFunction)) results.emplace_back(kExternalConstant);
+      results = {build_.blurred(build_.merged(results))};
+      if (function.has(Object::kPureFunction)) results = {all_reachable(results.front())};
+    } else if (function.has(Object::kMallocFunction) || has_flag(Argument::kNotKept)) {
+      results = run_unknown_code(function, call);
+    } else {
+      return false;
+    }
+    for (RegisterId result : call.results)
+      for (Operand value : results) build_.copy(result, value);
+    return true;
+  }
+
+  Operand all_reachable(Operand start) {
+    const RegisterId reached = build_.temporary();
+    build_.copy(reached, start);
+    build_.copy(reached, build_.blurred(build_.load(reached, Span::anywhere())));
+    return reached;
+  }
+
+  // Like any unknown call, but for what the attributes rule out.
+  std::vector<Operand> run_unknown_code(const Object& function, const Call& call) {
+    std::vector<Operand> results = {kExternalConstant};
+    for (const Argument& passed : call.arguments) {
+      const Operand value = build_.merged(passed.parts);
+      if (!passed.has(Argument::kNotKept)) {
+        build_.escape(value);
+      } else if (value) {
+        build_.escape(build_.load(value, Span::anywhere()));
+        build_.store(value, Span::anywhere(), kExternalConstant);
+        if (!call.results.empty()) results.push_back(build_.blurred(value));
+      }
+    }
+    build_.escape(call.static_chain);
+    build_.emit(Op::Sync);
+    if (!function.has(Object::kMallocFunction)) return results;
+    const Operand block = library_.new_block();
+    build_.store(block, Span::anywhere(), kExternalConstant);
+    return {block};
+  }
+
+  void add_body(ObjectId object) {
+    const FunctionId id = build_.add_body(object);
+    const Signature signature = program_.objects[object].signature;
+    const std::string classes = program_.text(signature.classes);
+    const bool variadic = classes.empty() || classes.back() == '.';
+    Function& function = program_.functions[id];
+    Call call{.results = {build_.temporary()}, .signature = signature};
+    const size_t named = classes.empty() ? kParametersOfUnknownPrototype : classes.size() - 1 - variadic;
+    for (size_t i = 0; i < named + variadic; ++i) {
+      const RegisterId parameter = build_.temporary();
+      if (i < named)
+        function.parameters.push_back({parameter});
+      else
+        function.variadic = parameter;
+      const bool pointer = classes.empty() || classes[i + 1] == 'p';
+      call.arguments.push_back({{parameter}, pointer ? Argument::kPointer | Argument::kWritable : 0U});
+    }
+    function.results = call.results;
+    function.return_slot = build_.temporary();
+    call.return_slot = function.return_slot;
+    build_.position = {};
+    build_.begin_function(id);
+    build_.begin_next_block();
+    hooks_.add_calls(object, models_[object], call);
+    instantiate(library_, *models_[object], object, call);
+    build_.emit(Op::Mark);
+  }
+
+  Builder& build_;
+  Program& program_;
+  const World& world_;
+  Library library_;
+  Hooks hooks_;
+  Table<ObjectId, const Model*> models_;
+  std::vector<std::pair<ObjectId, const Model*>> variables_;
+  HashMap<std::string, std::vector<const Claim*>> kernel_calls_;
+  bool can_be_called_back_ = false;
+};
+
+}  // namespace
+
+std::vector<std::string> unmatched_entries(const Program& program, const ModelTable& models) {
+  std::vector<std::string> warnings;
+  if (!any_of(models.all(), [](const Model& model) { return model.author == Author::User; })) return warnings;
+  std::vector<std::string> known;
+  for (const Object& object : program.objects)
+    if (is_symbol(object))
+      known.push_back(fmt::format("{}{}", object.kind == ObjectKind::Global ? kVariablePrefix : "",
+                                  program.text(object.symbol)));
+  HashSet<const void*> used;
+  for (const std::string& symbol : known) used.insert(models.find(symbol));
+  for (const Model& model : models.all()) {
+    // A later entry may have overridden it.
+    const auto is_known = [&](const std::string& name) { return contains(known, name); };
+    if (model.author != Author::User || used.contains(&model) || any_of(model.names, is_known)) continue;
+    const std::string& name = model.names.front();
+    std::vector<std::string> near = near_matches(name, known);
+    // An entry needs the mangled name.
+    for (const Object& object : program.objects)
+      if (object.kind == ObjectKind::Function && program.text(object.name).ends_with("::" + name))
+        near.insert(near.begin(), program.text(object.symbol));
+    warnings.push_back(fmt::format("{}: the model for '{}' matches no function{}", model.place, name,
+                                   near.empty() ? "" : fmt::format("; did you mean {}?", near.front())));
+  }
+  return warnings;
+}
+
+void expand_models(Builder& build, const ModelTable& models, const World& world) {
+  Expander(build, models, world).run();
+}
+
+}  // namespace aliasfi

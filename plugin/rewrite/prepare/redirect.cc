@@ -1,0 +1,163 @@
+#include "rewrite/prepare/redirect.h"
+
+#include "program/ir/fields.h"
+#include "program/ir/symbols.h"
+#include "base/support/algorithm.h"
+
+namespace aliasfi {
+namespace {
+
+class Redirector {
+ public:
+  Redirector(Builder& build, const World& world) : build_(build), program_(build.program()) {
+    std::multimap<std::string_view, ObjectId> in_section;
+    for (ObjectId id : program_.objects.ids()) {
+      const Object& object = program_.objects[id];
+      if (object.has(Object::kPublic) && symbol_of(program_, id) == id) public_.emplace(object.symbol, id);
+      if (object.section != kEmptyString && is_symbol(object) && !object.has(Object::kRemoved))
+        in_section.emplace(program_.text(object.section), id);
+    }
+    for (ObjectId id : program_.objects.ids()) add_linker_wrapping(id);
+    for (const auto& [name, target] : world.rebound) rebind(name, target);
+    for (ObjectId id : program_.objects.ids()) {
+      const Object& object = program_.objects[id];
+      if (!is_symbol(object)) continue;
+      const auto [first, last] = in_section.equal_range(bounded_section(program_, object));
+      for (auto member = first; member != last; ++member) members_[id].push_back(member->second);
+      if (object.body && object.alias_of) also_[object.alias_of].push_back(id);
+      if (object.has(Object::kIfunc)) also_[id];
+      if (may_be_elsewhere(object, world, first != last)) also_[id].push_back(kExternalObject);
+      has_aliases_ |= is_alias(object);
+    }
+  }
+
+  void run() {
+    if (also_.empty() && members_.empty() && !has_aliases_) return;
+    for_each_leaf(program_.calls, *this);
+    for_each_leaf(program_.sites, *this);
+    // What initialises a symbol still initialises that very object.
+    for (StatementId id : program_.statements.ids()) {
+      (*this)(program_.statements[id].value);
+      if (!program_.statements_of(kStartup).contains(id)) (*this)(program_.statements[id].pointer);
+    }
+    extend_startup(build_, [&] {
+      for (const auto& [constant, reg] : registers_) define(reg, Address(program_.constants[constant]));
+    });
+  }
+
+  void operator()(Operand& operand) {
+    if (operand.constant()) operand = without_final_aliases(operand.constant());
+    const ObjectId object = program_.constant_object(operand);
+    if (!object || (!also_.contains(object) && !members_.contains(object))) return;
+    RegisterId& reg = registers_[operand.constant()];
+    if (!reg) reg = build_.temporary();
+    operand = reg;
+  }
+  template <class T>
+  void operator()(T&) {}
+
+ private:
+  ConstantId without_final_aliases(ConstantId constant) {
+    Address address = program_.constants[constant];
+    const ObjectId named = address.object;
+    address.object = follow_aliases(
+        program_, named, [&](ObjectId id) { return is_alias(program_.objects[id]) && !also_.contains(id); });
+    return address.object == named ? constant : build_.constant(address);
+  }
+
+  bool may_be_elsewhere(const Object& object, const World& world, bool bounds_section) const {
+    const bool part_of_link = world.access == World::Access::Public;
+    if (object.definition == Definition::Weak && (object.has(Object::kReplaceable) || part_of_link))
+      return true;
+    if (bounds_section)
+      return part_of_link || world.shared_sections.contains(std::string(bounded_section(program_, object)));
+    // A marker that a linker script or an empty array puts beside other objects.
+    return object.kind == ObjectKind::Global && object.size == 0 &&
+           (object.definition == Definition::None ? !program_.text(object.symbol).starts_with("_ZT")
+                                                  : object.section != kEmptyString);
+  }
+
+  // ld --wrap=f sends f to __wrap_f and __real_f to f.
+  void add_linker_wrapping(ObjectId id) {
+    const Object& object = program_.objects[id];
+    const std::string symbol = program_.text(object.symbol);
+    if (symbol.starts_with("__wrap_") && object.body) rebind(symbol.substr(7), symbol);
+    if (!symbol.starts_with("__real_") || object.definition != Definition::None) return;
+    if (const auto wrapped = public_.find(build_.string(symbol.substr(7))); wrapped != public_.end())
+      also_[id].push_back(wrapped->second);
+    // Unless a unit defines it, it is the library's.
+    if (also_.contains(id) && program_.objects[also_[id].front()].body) {
+      unreal_.insert(id);
+      program_.objects[id].flags |= Object::kModelled;
+    }
+  }
+
+  void rebind(const std::string& name, const std::string& target) {
+    const auto from = public_.find(build_.string(name));
+    if (from == public_.end()) return;
+    const ObjectId named = from->second;
+    const StringId symbol = build_.string(target);
+    const ObjectId bound = memoised(public_, symbol, [&] {
+      return program_.objects.add({.kind = program_.objects[named].kind,
+                                   .definition = Definition::None,
+                                   .flags = Object::kPublic | Object::kNamesake,
+                                   .name = symbol,
+                                   .symbol = symbol,
+                                   .unit = program_.objects[named].unit});
+    });
+    if (!contains(also_[named], bound)) also_[named].push_back(bound);
+  }
+
+  void add_alternatives(RegisterId reg, ObjectId name) {
+    if (const auto others = also_.find(name); others != also_.end())
+      for (ObjectId other : others->second)
+        build_.copy(reg, other == kExternalObject ? kExternalConstant : build_.address_of(other));
+  }
+
+  void define(RegisterId reg, Address address) {
+    build_.position = program_.objects[address.object].position;
+    address.object = follow_aliases(program_, address.object, [&](ObjectId id) {
+      if (is_alias(program_.objects[id])) add_alternatives(reg, id);
+      return is_alias(program_.objects[id]);
+    });
+    const Object& object = program_.objects[address.object];
+    build_.position = object.position;
+    if (object.has(Object::kIfunc)) {
+      build_.call({.callee = build_.address_of(object.alias_of),
+                   .arguments = {argument(kExternalConstant), argument(kExternalConstant)},
+                   .results = {reg}});
+    } else if (!members_.contains(address.object) && !unreal_.contains(address.object)) {
+      build_.copy(reg, build_.constant(address));
+    }
+    add_alternatives(reg, address.object);
+    if (const auto members = members_.find(address.object); members != members_.end())
+      for (ObjectId member : members->second) {
+        const int64_t size = program_.objects[member].size;
+        build_.copy(
+            reg, build_.address_of(member, Offsets::multiples(element_size(member, size), address.at.first)));
+      }
+  }
+
+  // Walking the section steps by whole entries, and an array there holds several.
+  int64_t element_size(ObjectId member, int64_t size) const {
+    const TypeId type = program_.objects[member].type;
+    if (type && program_.types[type].kind == TypeKind::Array)
+      size = program_.types[program_.types[type].element].size;
+    return std::max<int64_t>(size, 1);
+  }
+
+  Builder& build_;
+  Program& program_;
+  HashMap<StringId, ObjectId> public_;
+  HashMap<ObjectId, std::vector<ObjectId>> also_;
+  HashMap<ObjectId, std::vector<ObjectId>> members_;
+  std::map<ConstantId, RegisterId> registers_;
+  HashSet<ObjectId> unreal_;  // The __real_ names that stand only for a function of the program.
+  bool has_aliases_ = false;
+};
+
+}  // namespace
+
+void redirect_symbols(Builder& build, const World& world) { Redirector(build, world).run(); }
+
+}  // namespace aliasfi
