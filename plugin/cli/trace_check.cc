@@ -1,6 +1,6 @@
 #include "cli/trace_check.h"
 
-#include "solvers/source_view.h"
+#include "solve/engine/source_view.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
 

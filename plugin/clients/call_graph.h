@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/targets.h"
-#include "solvers/solution.h"
+#include "solve/engine/solution.h"
 #include "base/support/graph_cut.h"
 
 namespace aliasfi {

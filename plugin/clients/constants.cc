@@ -1,8 +1,8 @@
 #include "clients/constants.h"
 
 #include "program/ir/contexts.h"
-#include "solvers/dom.h"
-#include "solvers/ssa.h"
+#include "solve/papers/dom.h"
+#include "solve/papers/ssa.h"
 #include "base/support/algorithm.h"
 
 namespace aliasfi {

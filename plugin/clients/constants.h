@@ -7,7 +7,7 @@
 #include <array>
 #include <optional>
 
-#include "solvers/solve.h"
+#include "solve/solve.h"
 
 namespace aliasfi {
 

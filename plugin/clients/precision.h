@@ -1,7 +1,7 @@
 // How sharp a Solution is, in numbers that can be compared between solvers.
 #pragma once
 
-#include "solvers/solution.h"
+#include "solve/engine/solution.h"
 
 namespace aliasfi {
 

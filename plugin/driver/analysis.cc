@@ -8,7 +8,7 @@
 #include "rewrite/prepare/unseen_calls.h"
 #include "rewrite/prepare/wrappers.h"
 #include "query/expression.h"
-#include "solvers/source_view.h"
+#include "solve/engine/source_view.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
 #include "rewrite/typing/construction.h"

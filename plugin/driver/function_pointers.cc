@@ -1,7 +1,7 @@
 #include "driver/function_pointers.h"
 
 #include "program/ir/fields.h"
-#include "solvers/weihl.h"
+#include "solve/papers/weihl.h"
 
 namespace aliasfi {
 

@@ -5,7 +5,7 @@
 
 #include "rewrite/contexts/cloning.h"
 #include "rewrite/prepare/world.h"
-#include "solvers/solve.h"
+#include "solve/solve.h"
 #include "rewrite/typing/memory_model.h"
 
 namespace aliasfi {

@@ -1,7 +1,7 @@
 // Source names for what the solvers number.
 #pragma once
 
-#include "solvers/solution.h"
+#include "solve/engine/solution.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 // Evaluates what a user types, such as dev->ops, at a line of the source.
 #pragma once
 
-#include "solvers/solution.h"
+#include "solve/engine/solution.h"
 
 namespace aliasfi {
 

@@ -3,7 +3,7 @@
 #include <queue>
 
 #include "program/ir/binding.h"
-#include "solvers/andersen.h"
+#include "solve/engine/andersen.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
 #include "rewrite/typing/type_rules.h"

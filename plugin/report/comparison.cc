@@ -3,9 +3,9 @@
 #include "clients/precision.h"
 #include "report/json_writer.h"
 #include "report/text.h"
-#include "solvers/dense.h"
-#include "solvers/dom.h"
-#include "solvers/source_view.h"
+#include "solve/engine/dense.h"
+#include "solve/papers/dom.h"
+#include "solve/engine/source_view.h"
 #include "base/support/error.h"
 
 namespace aliasfi {

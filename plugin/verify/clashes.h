@@ -4,7 +4,7 @@
 #include <map>
 
 #include "runtime/trace_format.h"
-#include "solvers/solution.h"
+#include "solve/engine/solution.h"
 
 namespace aliasfi {
 

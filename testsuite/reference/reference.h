@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "solvers/weihl_relations.h"
+#include "solve/papers/weihl_relations.h"
 
 namespace aliasfi::test {
 

@@ -2,7 +2,7 @@
 #include "program/ir/contexts.h"
 
 #include "rewrite/contexts/cloning.h"
-#include "solvers/source_view.h"
+#include "solve/engine/source_view.h"
 #include "unit/properties.h"
 
 namespace aliasfi::test {

@@ -1,7 +1,7 @@
 // The stored formats: the samples of every released version still open, and damage gives an Error.
 #include "reference/random_program.h"
 #include "report/text.h"
-#include "solvers/andersen.h"
+#include "solve/engine/andersen.h"
 #include "base/support/algorithm.h"
 #include "base/support/files.h"
 #include "unit/helpers.h"

@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "solvers/solve.h"
+#include "solve/solve.h"
 #include "base/support/error.h"
 
 namespace aliasfi::test {

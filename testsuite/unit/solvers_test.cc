@@ -1,7 +1,7 @@
 // Seeded properties of the solvers on random Programs.
 #include "clients/classes.h"
 #include "driver/function_pointers.h"
-#include "solvers/ssa.h"
+#include "solve/papers/ssa.h"
 #include "unit/properties.h"
 
 namespace aliasfi::test {

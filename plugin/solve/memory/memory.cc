@@ -1,0 +1,331 @@
+#include "solve/memory/memory.h"
+
+#include <numeric>
+
+#include "program/ir/addresses.h"
+#include "program/ir/layout.h"
+#include "base/support/algorithm.h"
+#include "rewrite/typing/type_rules.h"
+
+namespace aliasfi {
+
+Memory::Memory(const Program& program, SetStore& sets, Limits& limits)
+    : program_(program),
+      sets_(sets),
+      limits_(limits),
+      objects_(program.objects.size()),
+      cells_(program, limits) {
+  address({kExternalObject, {}});
+  addresses_.add(addresses_[kExternal]);
+  // Functions travel together, in tables, so neighbouring numbers keep their sets dense.
+  std::vector<uint32_t> functions;
+  for (ObjectId object : program.objects.ids()) {
+    if (program.objects[object].kind == ObjectKind::Function)
+      functions.push_back(address({object, {}}).index);
+    if (program.objects[object].has(Object::kMayHoldCode))
+      outside_code_ = sets.with(outside_code_, object.index);
+  }
+  functions_ = sets.of(std::move(functions));
+  if (program.rules) {
+    limits = program.rules->limits;
+    number_whole_objects();
+  }
+  std::vector<uint32_t> literals;
+  for (const Address& constant : program.constants)
+    if (constant.literal != kEmptyString) literals.push_back(address(constant).index);
+  literals_ = sets.of(std::move(literals));
+  for (const Address& constant : program.constants) constants_.push_back(address(constant));
+}
+
+// Crowds consist of these, and an access of one type keeps those that hold any: so they come first.
+void Memory::number_whole_objects() {
+  for (const bool holds_any : {true, false})
+    for (ObjectId object : program_.objects.ids())
+      if ((program_.objects[object].holds_data() && program_.rules->holds_any_type(object)) == holds_any)
+        anywhere_in(object);
+  std::vector<uint32_t> all(addresses_.size());
+  std::iota(all.begin(), all.end(), 0);
+  whole_objects_ = sets_.of(std::move(all));
+  objects_[program_.rules->pool()].is_pooled = objects_[program_.rules->pool()].is_blurred = true;
+}
+
+Address Memory::normalised(Address address) const {
+  const Object& object = program_.objects[address.object];
+  if (address.object == kLiteralsObject) return {.object = address.object, .literal = address.literal};
+  if (!object.holds_data()) return {address.object, {}};
+  if (object.has(Object::kOutside) || objects_[address.object].is_blurred)
+    return {address.object, Offsets::anywhere()};
+  const Offsets& at = address.at;
+  const bool past_end = object.size != 0 && at.first > object.size;
+  // Compilers and Fortran's descriptors form addresses outside an object on the way to one inside it.
+  if (!at.endless() && (at.first < 0 || past_end)) address.at = Offsets::anywhere();
+  if (!program_.rules || address.at.endless()) address.array = {};
+  address.names_member &= address.at == Offsets() && object.type;
+  return address;
+}
+
+AddressId Memory::address(const Address& raw) {
+  const Address address = normalised(raw);
+  return memoised(address_ids_, address, [&] {
+    objects_[address.object].addresses.emplace_back(addresses_.size());
+    if (objects_[address.object].is_pooled) in_pool_ = sets_.with(in_pool_, addresses_.size());
+    return addresses_.add(address);
+  });
+}
+
+AddressId Memory::shift(AddressId from, const Span& by, uint32_t flags) {
+  const Address base = addresses_[from];
+  const Object& object = program_.objects[base.object];
+  if (!object.holds_data() || base.at == Offsets::anywhere()) return from;
+  const bool stays = by.at == Offsets();
+  const bool member = (flags & Statement::kMember) != 0;
+  Address to = normalised(moved(base, by, flags));
+  if (const auto known = address_ids_.find(to); known != address_ids_.end()) return known->second;
+  // A C++ class's table has no type. Its size bounds the number of its slots.
+  if (object.has(Object::kReadOnly) && !object.type && object.size != 0 && to.at.exact()) return address(to);
+  PerObject& counts = objects_[base.object];
+  const bool steps_in_types = program_.rules && !member;
+  if (steps_in_types && limits_.reached(Limit::TypedSteps, counts.steps) && is_solving_ &&
+      program_.rules->holds_any_type(base.object))
+    blur(base.object);
+  if (limits_.reached(Limit::StridedAddresses, counts.computed_addresses) ||
+      (steps_in_types && limits_.reached(Limit::TypedSteps, counts.steps)))
+    to = {base.object, Offsets::anywhere()};
+  else if (!stays && (limits_.reached(member ? Limit::MemberAddresses : Limit::SteppedAddresses,
+                                      counts.computed_addresses) ||
+                      (steps_in_types && limits_.reached(Limit::TypedSteps, 2 * counts.steps))))
+    to = {base.object, Offsets::multiples(std::gcd(to.at.stride, by.at.first), to.at.first)};
+  const size_t before = addresses_.size();
+  const AddressId result = address(to);
+  counts.computed_addresses += addresses_.size() - before;
+  counts.steps += member ? 0 : addresses_.size() - before;
+  note_growth(base.object);
+  return result;
+}
+
+// A declared object has no member of a record that it cannot hold.
+bool Memory::has_member(AddressId record, const Span& member) {
+  const Address& address = addresses_[record];
+  if (!TypeRules::is_typed(member.type) || !program_.objects[address.object].type) return true;
+  if (program_.rules->holds_any_type(address.object) && program_.rules->has_room(address.object, member.type))
+    return true;
+  // The byte before counts too, as the address may be the end of an array.
+  return (program_.rules->has_field(address.object, member.type) ||
+          program_.rules->has_room(address.object, member.type)) &&
+         (address.at == Offsets::anywhere() ||
+          program_.rules->type_in(
+              program_, address.object,
+              {address.at + member.at + Offsets::exactly(-1), 2, member.content, member.type}));
+}
+
+bool Memory::can_have_been_accessed(AddressId pointer, const Statement& filter) {
+  const ObjectId id = addresses_[pointer].object;
+  const Object& object = program_.objects[id];
+  const AccessTypeId type = program_.spans[filter.span].type;
+  if (is_external(pointer)) return true;
+  // A program may patch its code, but keeps no pointers in it or in a literal.
+  if (!object.holds_data())
+    return program_.rules->is_number(type) && !(id == kLiteralsObject && filter.has(Statement::kAfterStore));
+  if (object.has(Object::kReadOnly) && filter.has(Statement::kAfterStore)) return false;
+  return program_.rules->has_field(id, type) || program_.rules->has_room(id, type);
+}
+
+Set Memory::shift(Set from, const Statement& statement) {
+  if (statement.has(Statement::kOnlyCode)) return functions_in(from);
+  const Span& by = program_.spans[statement.span];
+  const bool filters = statement.has(Statement::kAfterStore) || statement.has(Statement::kAfterLoad);
+  const uint32_t kind = memoised(kinds_of_shift_, uint64_t{statement.flags} << 32 | statement.span.index,
+                                 [&] { return static_cast<uint32_t>(kinds_of_shift_.size()); });
+  // On a kernel the table would be a quarter of all memory, and most of its sets have long since grown.
+  constexpr size_t kMostRemembered = 900'000;
+  if (shifted_.size() > kMostRemembered) shifted_.clear();
+  return sets_.map<AddressId>(from, shifted_, kind, [&](AddressId address) {
+    if (filters) return can_have_been_accessed(address, statement) ? address : AddressId();
+    return has_member(address, by) ? shift(address, by, statement.flags) : AddressId();
+  });
+}
+
+void Memory::note_growth(ObjectId id, AccessTypeId accessed) {
+  PerObject& object = objects_[id];
+  if (!program_.rules || !is_solving_ || object.is_pooled || !program_.rules->has_filler(id) ||
+      program_.objects[id].has(Object::kReadOnly))
+    return;
+  // Whatever else a declared record has, only what is accessed in its filler counts.
+  const bool holds_any = program_.rules->holds_any_type(id);
+  if (!holds_any && (!TypeRules::is_typed(accessed) || program_.rules->has_field(id, accessed))) return;
+  if (const int64_t record =
+          TypeRules::is_typed(accessed) ? program_.rules->record_of(accessed) : Leaf::kNoRecord;
+      !contains(object.records, record))
+    object.records.push_back(record);
+  if (limits_.reached(Limit::UnpooledRecords, object.records.size()))
+    pool(id);
+  else if (holds_any && (limits_.reached(Limit::UnblurredAddresses, object.computed_addresses) ||
+                         limits_.reached(Limit::UnblurredCells, cells_.of(id).size())))
+    blur(id);
+}
+
+void Memory::blur(ObjectId id) {
+  if (std::exchange(objects_[id].is_blurred, true)) return;
+  const AddressId whole = anywhere_in(id);
+  std::vector<uint32_t> others;
+  for (AddressId address : objects_[id].addresses)
+    if (address != whole) others.push_back(address.index);
+  superseded_ = sets_.unite(superseded_, sets_.of(std::move(others)));
+}
+
+void Memory::pool(ObjectId id) {
+  if (std::exchange(objects_[id].is_pooled, true)) return;
+  // A variable keeps its members' addresses, as users ask about them by name.
+  if (program_.rules->holds_any_type(id)) blur(id);
+  pooled_.push_back(id);
+  std::vector<uint32_t> own;
+  for (AddressId address : objects_[id].addresses) own.push_back(address.index);
+  in_pool_ = sets_.unite(in_pool_, sets_.of(std::move(own)));
+}
+
+bool Memory::is_crowd(Set pointers) {
+  if (!program_.rules || !is_solving_ || sets_.size(pointers) < value_of(Limit::UncrowdedTargets))
+    return false;
+  return limits_.reached(Limit::UncrowdedTargets, sets_.size(pointers) - sets_.size(functions_in(pointers)));
+}
+
+void Memory::pool_crowd(Set pointers, const Statement& use) {
+  const bool copies = use.op == Op::Store && program_.spans[use.span].type == kRawAccess;
+  const Set unseen = sets_.subtract(pointers, crowded_[copies]);
+  crowded_[copies] = sets_.unite(crowded_[copies], unseen);
+  sets_.for_each<AddressId>(unseen, [&](AddressId pointer) {
+    const ObjectId id = addresses_[pointer].object;
+    const Object& object = program_.objects[id];
+    // A copy to a member array stays in it. An undefined variable has escaped, and the pool would with it.
+    const bool is_special = addresses_[pointer].array.size != 0 || object.definition == Definition::None ||
+                            object.has(Object::kReadOnly | Object::kMayHoldCode) ||
+                            program_.rules->converting.contains(id);
+    if (object.holds_data() && !is_special && (program_.rules->holds_any_type(id) || (copies && object.type)))
+      pool(id);
+  });
+}
+
+Set Memory::scattered(Set addresses) {
+  return sets_.map<AddressId>(addresses, anywhere_in_, 0, [&](AddressId address) {
+    // A member array keeps its bounds, so that a copy to it reaches no other member.
+    const bool stays = is_external(address) || (addresses_[address].array.size != 0 &&
+                                                !objects_[addresses_[address].object].is_blurred);
+    return stays ? address : anywhere_in(addresses_[address].object);
+  });
+}
+
+Set Memory::coarsened(Set addresses) {
+  const Set old = is_crowd(addresses) ? sets_.subtract(addresses, whole_objects_)
+                                      : sets_.intersect(addresses, superseded_);
+  if (old.empty()) return addresses;
+  return sets_.unite(sets_.subtract(addresses, old), scattered(old));
+}
+
+Set Memory::with_few_literals(Set addresses) {
+  if (sets_.size(addresses) < 2) return addresses;
+  const Set listed = sets_.intersect(addresses, literals_);
+  if (listed.empty()) return addresses;
+  const AddressId any = anywhere_in(kLiteralsObject);
+  return sets_.contains(addresses, any.index) || limits_.exceeded(Limit::ListedLiterals, sets_.size(listed))
+             ? sets_.with(sets_.subtract(addresses, listed), any.index)
+             : addresses;
+}
+
+Set Memory::objects_in(Set addresses) {
+  return sets_.map<AddressId>(addresses, objects_in_, 0,
+                              [&](AddressId address) { return addresses_[address].object; });
+}
+
+// Keeps the offsets from which at least one byte lies inside the object.
+std::optional<Span> Memory::bytes_at(const Address& address, const Span& relative) const {
+  const Object& object = program_.objects[address.object];
+  Span span = accessed_through(address, relative);
+  const int64_t size = object.size == 0 ? kFar : object.size;
+  int64_t first = span.at.first;
+  const int64_t stride = span.at.stride;
+  if (span.at.endless()) first -= (first + span.size - 1) / stride * stride * (span.size > stride);
+  if (first + span.size <= 0 && stride != 0) first += (-first - span.size + stride) / stride * stride;
+  const int64_t last = std::min(span.at.last, size - 1);
+  if (first + span.size <= 0 || first > last) return std::nullopt;
+  span.at = Offsets::series(first, last, stride);
+  if (first < 0) span = Span::of(0, std::min(span.end(), size), span.content).as(span.type);
+  if (span.at.exact()) span.size = std::min(span.size, size - span.at.first);
+  return fold_arrays(program_, object, span);
+}
+
+CellId Memory::cell(AddressId pointer, const Span& relative) {
+  const Address& address = addresses_[pointer];
+  const ObjectId id = address.object;
+  if (!program_.objects[id].holds_data()) return {};
+  if (TypeRules::is_typed(relative.type) && !program_.rules->has_field(id, relative.type) &&
+      !program_.rules->has_room(id, relative.type))
+    return {};
+  if (objects_[id].is_pooled && objects_[id].is_blurred)
+    return cells_.add_unlinked(cells_.whole(id, kNumberAccess));
+  if (relative.content == Content::Text) return cells_.add({id, Span::text().as(relative.type)});
+  const std::optional<Span> span =
+      objects_[id].is_blurred ? cells_.whole(id, relative.type).span : bytes_at(address, relative);
+  if (!span) return {};
+  const Cell cell{id, *span};
+  if (!program_.rules) return cells_.add(cell);
+  if (objects_[id].is_pooled) return cells_.add_unlinked({id, span->as(kNumberAccess)});
+  return program_.objects[id].type ? memoised(declared_cells_, cell, [&] { return typed_cell(cell); })
+                                   : typed_cell(cell);
+}
+
+CellId Memory::typed_cell(Cell cell) {
+  const std::optional<AccessTypeId> type = program_.rules->type_in(program_, cell.object, cell.span);
+  // A checksum reads any variable word by word, and gets no address from it.
+  if (!type &&
+      (*program_.rules)[program_.rules->leaves_of(cell.span.type).front()] == Leaf{.scalar = Type::kWord})
+    return cells_.add_unlinked(cell);
+  if (!type) return {};
+  cell.span.type = *type;
+  const uint32_t before = cells_.count();
+  const CellId id = cells_.add(cell);
+  if (cells_.count() != before && *type != kNumberAccess) note_growth(cell.object, *type);
+  return id;
+}
+
+// A literal holds no record that has a pointer.
+bool Memory::touches(AddressId pointer, SpanId span) {
+  const ObjectId object = addresses_[pointer].object;
+  if (const AccessTypeId type = program_.spans[span].type; object == kLiteralsObject)
+    return !program_.rules || !program_.rules->is_field(type) || program_.rules->is_number(type);
+  return object == kExternalObject || program_.objects[object].kind == ObjectKind::Heap ||
+         cell(pointer, span);
+}
+
+Set Memory::cells_at(Set pointers, SpanId span) {
+  return sets_.map<AddressId>(pointers, cells_at_, span.index,
+                              [&](AddressId pointer) { return cell(pointer, span); });
+}
+
+CellId Memory::pool_cell(AccessTypeId type) {
+  if (program_.rules->is_number(type)) type = kNumberAccess;
+  return memoised(pool_cells_, type, [&] { return cells_.add(cells_.whole(program_.rules->pool(), type)); });
+}
+
+CellId Memory::storage(AddressId pointer, const Span& span) {
+  const Address& address = addresses_[pointer];
+  if (!objects_[address.object].is_pooled) return cell(pointer, span);
+  // An initialiser has no type of its own.
+  const std::optional<Span> bytes =
+      span.type || !program_.objects[address.object].type ? std::nullopt : bytes_at(address, span);
+  return pool_cell(bytes ? program_.rules->type_in(program_, address.object, *bytes).value_or(span.type)
+                         : span.type);
+}
+
+Set Memory::storage_at(Set pointers, SpanId span) {
+  return sets_.map<AddressId>(storage_of(pointers), storage_at_, span.index,
+                              [&](AddressId pointer) { return storage(pointer, program_.spans[span]); });
+}
+
+Set Memory::storage_of(Set pointers) {
+  if (!program_.rules || sets_.size(pointers) == 1) return pointers;
+  pointers = sets_.subtract(pointers, functions_);
+  const Set apart = sets_.subtract(pointers, in_pool_);
+  return apart == pointers ? pointers : sets_.with(apart, anywhere_in(program_.rules->pool()).index);
+}
+
+}  // namespace aliasfi

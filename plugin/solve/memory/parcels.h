@@ -1,0 +1,49 @@
+// How a copy keeps types.
+//
+// A raw load does not give the addresses in a typed cell. It gives a *parcel*, which stands for all that the
+// cell ever holds. Parcels travel through registers and raw cells like addresses, so memcpy, byte loops and
+// queues need no rule of their own. A load with a type opens just the parcels whose types it meets.
+#pragma once
+
+#include "solve/memory/memory.h"
+
+namespace aliasfi {
+
+class Parcels {
+ public:
+  Parcels(const Program& program, SetStore& sets, Memory& memory)
+      : program_(program), sets_(sets), memory_(memory) {}
+
+  Set of(CellId cell);
+
+  // A set's addresses, and its parcels.
+  std::pair<Set, Set> split(Set values) const { return sets_.split(values, kFirst); }
+  // Those that a load of `reader` opens.
+  Set opened_by(const Cell& reader, Set parcels);
+
+  template <class Visit>
+  void for_each_cell(Set parcels, Visit visit) const {
+    sets_.for_each<AddressId>(parcels, [&](AddressId parcel) { visit(cells_[parcel.index - kFirst]); });
+  }
+
+ private:
+  static constexpr uint32_t kFirst = 1U << 30;  // Beyond the addresses.
+  static constexpr uint32_t kRun = 64;  // Parcels of one type are numbered in runs, so sets stay dense.
+  struct OfType {
+    uint32_t next = 0;
+    Set all;
+    Set opened;  // By a load of the type, but for those of `unseen`.
+    std::vector<AccessTypeId> unseen;
+    HashSet<AccessTypeId> is_unseen;
+  };
+
+  const Program& program_;
+  SetStore& sets_;
+  Memory& memory_;
+  std::vector<CellId> cells_;
+  Table<CellId, Set> parcels_;
+  Table<AccessTypeId, OfType> types_;
+  Set from_declared_;  // Those of scalar variables.
+};
+
+}  // namespace aliasfi
