@@ -1,7 +1,7 @@
 // Gathers the units of the files on the command line, and links them.
 #pragma once
 
-#include "elf/surroundings.h"
+#include "binary/elf/surroundings.h"
 #include "program/link/link.h"
 #include "stack/code_files.h"
 

@@ -1,9 +1,9 @@
 #include "stack/built_code.h"
 
-#include "elf/ownership.h"
-#include "machine/ifunc.h"
-#include "machine/vector_table.h"
-#include "machine/walk.h"
+#include "binary/elf/ownership.h"
+#include "binary/machine/ifunc.h"
+#include "binary/machine/vector_table.h"
+#include "binary/machine/walk.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 

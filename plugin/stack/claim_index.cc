@@ -1,6 +1,6 @@
 #include "stack/claim_index.h"
 
-#include "elf/ownership.h"
+#include "binary/elf/ownership.h"
 #include "base/support/text.h"
 
 namespace aliasfi {

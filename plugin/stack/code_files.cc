@@ -1,6 +1,6 @@
 #include "stack/code_files.h"
 
-#include "elf/ownership.h"
+#include "binary/elf/ownership.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
 #include "base/support/algorithm.h"

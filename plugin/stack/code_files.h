@@ -1,7 +1,7 @@
 // What the stack analysis keeps of the files, once their units have been linked into a Program.
 #pragma once
 
-#include "elf/elf_file.h"
+#include "binary/elf/elf_file.h"
 #include "program/link/link.h"
 
 namespace aliasfi {

@@ -1,6 +1,6 @@
 #include "stack/roots.h"
 
-#include "machine/vector_table.h"
+#include "binary/machine/vector_table.h"
 
 namespace aliasfi {
 namespace {

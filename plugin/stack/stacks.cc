@@ -1,6 +1,6 @@
 #include "stack/stacks.h"
 
-#include "machine/vector_table.h"
+#include "binary/machine/vector_table.h"
 #include "naming/names.h"
 #include "rewrite/prepare/world.h"
 #include "base/support/error.h"

@@ -1,6 +1,6 @@
 #include "stack/targets.h"
 
-#include "elf/ownership.h"
+#include "binary/elf/ownership.h"
 #include "stack/frame_claims.h"
 #include "stack/unseen_callbacks.h"
 #include "base/support/error.h"

@@ -1,8 +1,8 @@
 // The readers of ELF files: what they find in each target's instructions, and that damage gives an Error.
 #include <elf.h>
 
-#include "elf/instructions.h"
-#include "elf/surroundings.h"
+#include "binary/elf/instructions.h"
+#include "binary/elf/surroundings.h"
 #include "program/link/link.h"
 #include "reference/random_program.h"
 #include "base/support/algorithm.h"

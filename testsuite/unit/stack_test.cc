@@ -2,8 +2,8 @@
 #include <elf.h>
 
 #include "driver/analysis.h"
-#include "elf/surroundings.h"
-#include "machine/walk.h"
+#include "binary/elf/surroundings.h"
+#include "binary/machine/walk.h"
 #include "reference/random_program.h"
 #include "stack/stack_report.h"
 #include "base/support/files.h"

@@ -1,0 +1,193 @@
+#include "binary/elf/ownership.h"
+
+#include "rewrite/models/model.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr std::string_view kStartUpFunctions[] = {"_init",
+                                                  "_fini",
+                                                  "frame_dummy",
+                                                  "register_tm_clones",
+                                                  "deregister_tm_clones",
+                                                  "call_weak_fn",
+                                                  "load_gp",
+                                                  "_dl_relocate_static_pie",
+                                                  "_PROCEDURE_LINKAGE_TABLE_"};
+// Reserved names, and the recorder of a traced program.
+constexpr std::string_view kToolchainPrefixes[] = {"__", "_ZN7aliasfi", "_ZZN7aliasfi", "_ZNK7aliasfi"};
+constexpr std::string_view kStartUpSources[] = {"crt",      "Scrt",        "rcrt",       "gcrt",
+                                                "abi-note", "init.c",      "start.o",    "static-reloc",
+                                                "elf-init", "recorder.cc", "records.cc", "regions.cc"};
+
+// The constructors that GCC makes after the pass, for a trace or a sanitizer.
+bool is_added_constructor(const std::string& symbol) {
+  return symbol.starts_with("_sub_I_") || symbol.starts_with("_sub_D_");
+}
+
+}  // namespace
+
+std::string original_name(const std::string& symbol) { return symbol.substr(0, symbol.find('.', 1)); }
+
+Ownership::Ownership(const ElfFile& elf)
+    : file(elf), pieces(elf), definers_(elf.symbols.size()), is_ours_(pieces.ids().size()) {
+  HashMap<std::string, std::vector<Definer>> definitions;
+  for (size_t unit = 0; unit < file.units.size(); ++unit)
+    for (const Object& object : file.units[unit].program.objects)
+      if (object.symbol != kEmptyString && object.definition != Definition::None)
+        definitions[original_name(file.units[unit].program.text(object.symbol))].push_back({unit, &object});
+  has_main_ = definitions.contains("main");
+  match_sources();
+  for (const ElfSymbol& symbol : file.symbols) local_counts_[symbol.name] += symbol.local && symbol.function;
+  for (SymbolId id : file.symbols.ids()) {
+    const ElfSymbol& symbol = file.symbols[id];
+    if (const auto found = definitions.find(original_name(symbol.name));
+        symbol.defined && found != definitions.end())
+      match_symbol(id, found->second);
+    const bool is_public =
+        any_of(definers_[id], [](const Definer& d) { return d.object->has(Object::kPublic); });
+    // The linker makes a hidden symbol local.
+    if (!symbol.local || is_public)
+      globals_[symbol.name] = id;
+    else if (symbol.source == UINT32_MAX && definers_[id].empty())
+      globals_.emplace(symbol.name, id);
+  }
+  const auto is_described = [&](SymbolId id) {
+    const ElfSymbol& symbol = file.symbols[id];
+    const bool is_in_a_unit = symbol.source != UINT32_MAX ? bool(units_of_sources_[symbol.source])
+                                                          : symbol.local && is_added_constructor(symbol.name);
+    return is_in_a_unit || (!definers_[id].empty() && !overridden_.contains(symbol.name));
+  };
+  const auto classify = [&] {
+    foreign_functions_.clear();
+    for (PieceId id : pieces.ids()) {
+      is_ours_[id] = any_of(pieces[id].symbols, is_described);
+      for (SymbolId symbol :
+           is_ours_[id] || !pieces[id].is_code ? std::vector<SymbolId>() : pieces[id].symbols)
+        if (!is_toolchains(file.symbols[symbol].name))
+          foreign_functions_.push_back(file.symbols[symbol].name);
+    }
+  };
+  classify();
+  find_overridden();
+  if (!overridden_.empty()) classify();
+}
+
+// Where a foreign source has the name of a unit, nothing tells which is which.
+void Ownership::match_sources() {
+  std::map<std::string_view, std::array<std::vector<size_t>, 2>> by_name;
+  for (size_t unit = 0; unit < file.units.size(); ++unit)
+    by_name[base_name(file.units[unit].program.text(file.units[unit].program.unit))][0].push_back(unit);
+  for (size_t source = 0; source < file.sources.size(); ++source)
+    by_name[base_name(file.sources[source])][1].push_back(source);
+  units_of_sources_.resize(file.sources.size());
+  sources_of_units_.resize(file.units.size());
+  for (const auto& [name, namesakes] : by_name) {
+    const auto& [units, sources] = namesakes;
+    for (size_t i = 0; units.size() == sources.size() && i < units.size(); ++i) {
+      units_of_sources_[sources[i]] = units[i];
+      sources_of_units_[units[i]] = sources[i];
+    }
+  }
+}
+
+// Taking a unit's static function for a foreign one only makes roots of what it refers to.
+bool Ownership::may_be_foreign_static(const ElfSymbol& symbol, size_t unit, size_t definitions) const {
+  if (!symbol.function || sources_of_units_[unit]) return false;
+  const Program& program = file.units[unit].program;
+  return local_counts_.at(symbol.name) > definitions ||
+         (symbol.source != UINT32_MAX &&
+          base_name(file.sources[symbol.source]) == base_name(program.text(program.unit)));
+}
+
+void Ownership::match_symbol(SymbolId id, const std::vector<Definer>& candidates) {
+  const ElfSymbol& symbol = file.symbols[id];
+  for (const Definer& definer : candidates) {
+    const bool is_public = definer.object->has(Object::kPublic);
+    // A body that is only for inlining has no symbol, but may have optimised copies.
+    if (definer.object->definition == Definition::InlineOnly && !symbol.local) continue;
+    const bool is_in_another_source = symbol.source != UINT32_MAX && sources_of_units_[definer.unit] &&
+                                      sources_of_units_[definer.unit] != symbol.source;
+    if (symbol.local ? is_in_another_source : !is_public) continue;
+    present_.insert(definer.object);
+    if (is_public || !may_be_foreign_static(symbol, definer.unit, candidates.size()))
+      definers_[id].push_back(definer);
+  }
+}
+
+// The first of several weak definitions wins.
+void Ownership::find_overridden() {
+  bool has_rivals = has_foreign_code();
+  for (size_t source = 0; source < file.sources.size(); ++source) has_rivals |= is_foreign_source(source);
+  for (const auto& [name, id] : globals_) {
+    const std::vector<Definer>& definers = definers_[id];
+    // Only a definition gives a common variable bytes in the file.
+    if (const SectionId section = file.symbols[id].section;
+        section && !file.sections[section].bytes.empty() && !definers.empty() &&
+        !any_of(definers, [](const Definer& d) { return d.object->definition != Definition::Common; }))
+      overridden_.insert(name);
+    if (definers.empty() ||
+        any_of(definers, [](const Definer& d) { return d.object->definition != Definition::Weak; }))
+      continue;
+    const ElfSymbol& symbol = file.symbols[id];
+    // A hidden symbol no longer shows its binding.
+    if (symbol.local ? has_rivals
+                     : !symbol.weak || (has_rivals && may_follow_foreign_code(definers.front().unit)))
+      overridden_.insert(name);
+  }
+}
+
+bool Ownership::is_foreign_source(size_t source) const {
+  const std::string_view name = base_name(file.sources[source]);
+  return !units_of_sources_[source] &&
+         !any_of(kStartUpSources, [&](std::string_view start) { return name.starts_with(start); });
+}
+
+bool Ownership::may_follow_foreign_code(size_t unit) const {
+  for (size_t source = 0; source < file.sources.size(); ++source)
+    if (is_foreign_source(source)) return !sources_of_units_[unit] || source < *sources_of_units_[unit];
+  return true;
+}
+
+bool Ownership::is_toolchains(const std::string& symbol) const {
+  return contains(kStartUpFunctions, symbol) || (has_main_ && symbol == "_start") ||
+         ModelTable::built_in().find(original_name(symbol)) ||
+         (any_of(kToolchainPrefixes, [&](std::string_view prefix) { return symbol.starts_with(prefix); }) &&
+          !symbol.starts_with("__wrap_"));
+}
+
+// A library's members come last, and each is named after its function.
+std::vector<std::string> Ownership::foreign_origins() const {
+  size_t after_units = 0;
+  for (const std::optional<size_t>& source : sources_of_units_)
+    after_units = std::max(after_units, source.value_or(0));
+  std::vector<std::string> origins;
+  for (size_t source = 0; source < file.sources.size(); ++source) {
+    if (!is_foreign_source(source)) continue;
+    std::string_view stem = base_name(file.sources[source]);
+    stem = stem.substr(0, stem.find('.'));
+    if (source > after_units && file.needed.empty() &&
+        ModelTable::built_in().find(stem.substr(stem.rfind('-') + 1))) {
+      origins.emplace_back("the C library");
+      break;
+    }
+    if (!contains(origins, file.sources[source])) origins.push_back(file.sources[source]);
+  }
+  if (origins.empty() && has_foreign_code())
+    origins.push_back(fmt::format("the object that defines {}", demangled(foreign_functions_.front())));
+  return origins;
+}
+
+bool Ownership::lacks(size_t unit, const Object& object) const {
+  // The local symbols may have been discarded, and with them the names of the sources.
+  return !present_.contains(&object) && !file.symbols.empty() && sources_of_units_[unit];
+}
+
+const ElfSymbol* Ownership::global_symbol(const std::string& name) const {
+  const auto found = globals_.find(name);
+  return found == globals_.end() ? nullptr : &file.symbols[found->second];
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,60 @@
+// Which pieces of a file the stored units describe. All the others are *foreign*: built without the plugin,
+// or added by the linker.
+#pragma once
+
+#include "binary/elf/pieces.h"
+
+namespace aliasfi {
+
+// An optimised copy, such as f.part.0, belongs to f.
+std::string original_name(const std::string& symbol);
+
+class Ownership {
+ public:
+  struct Definer {
+    size_t unit;
+    const Object* object;
+  };
+
+  explicit Ownership(const ElfFile& elf);
+
+  const ElfFile& file;
+  Pieces pieces;
+
+  // The definitions that a symbol of the file stands for. None for a foreign one.
+  const std::vector<Definer>& definers(SymbolId symbol) const { return definers_[symbol]; }
+  bool is_ours(PieceId piece) const { return is_ours_[piece]; }
+  // The start-up code, the C library's functions that have models, and what the compiler or the linker adds.
+  bool is_toolchains(const std::string& symbol) const;
+  // Whether there is other foreign code than that.
+  bool has_foreign_code() const { return !foreign_functions_.empty(); }
+  // The object files and libraries that it comes from, as far as the file tells.
+  std::vector<std::string> foreign_origins() const;
+
+  // Whether a definition in a foreign object may have beaten the weak or common one of a unit.
+  bool is_overridden(const std::string& symbol) const { return overridden_.contains(symbol); }
+  // Whether the file's symbols show that the definition was left out.
+  bool lacks(size_t unit, const Object& object) const;
+  const ElfSymbol* global_symbol(const std::string& name) const;
+
+ private:
+  void match_sources();
+  void match_symbol(SymbolId id, const std::vector<Definer>& candidates);
+  bool may_be_foreign_static(const ElfSymbol& symbol, size_t unit, size_t definitions) const;
+  void find_overridden();
+  bool may_follow_foreign_code(size_t unit) const;
+  bool is_foreign_source(size_t source) const;
+
+  Table<SymbolId, std::vector<Definer>> definers_;
+  Table<PieceId, bool> is_ours_;
+  std::vector<std::optional<size_t>> units_of_sources_;
+  std::vector<std::optional<size_t>> sources_of_units_;
+  HashMap<std::string, SymbolId> globals_;
+  HashMap<std::string, size_t> local_counts_;  // Of functions, by name.
+  HashSet<const void*> present_;               // The Objects that have a symbol.
+  HashSet<std::string> overridden_;
+  std::vector<std::string> foreign_functions_;
+  bool has_main_ = false;
+};
+
+}  // namespace aliasfi

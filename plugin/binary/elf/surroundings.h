@@ -1,0 +1,22 @@
+// Works out from the ELF files what the linker did, and what the code around the units can use and override.
+#pragma once
+
+#include "binary/elf/elf_file.h"
+#include "rewrite/prepare/world.h"
+
+namespace aliasfi {
+
+enum class Openness { FromFiles, Closed, Open };
+
+// What is known of the code that was built without the plugin, for a note.
+struct ForeignCode {
+  std::vector<std::string> origins;    // Object files and libraries.
+  std::vector<std::string> used;       // The program's symbols that it refers to.
+  std::string why_unreadable;          // And what would help. Then it may use every public symbol.
+  std::vector<std::string> libraries;  // The shared ones that are needed, and are neither given nor modelled.
+};
+
+// Fills in `world`, and marks the units and their symbols for the link.
+ForeignCode examine_surroundings(std::vector<ElfFile>& files, Openness openness, World& world);
+
+}  // namespace aliasfi
