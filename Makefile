@@ -55,9 +55,9 @@ build/generated/%.models.inc: plugin/rewrite/models/%.models
 $(foreach flavour,plain sanitized,build/$(flavour)/plugin/rewrite/models/model.o): $(MODELS)
 
 PAGE := $(patsubst %,build/generated/page.%.inc,html css js)
-$(PAGE): build/generated/%.inc: plugin/browser/%
+$(PAGE): build/generated/%.inc: plugin/output/browser/%
 	@mkdir -p $(@D) && { printf 'R"page('; cat $<; echo ')page"'; } > $@
-$(foreach flavour,plain sanitized,build/$(flavour)/plugin/browser/page.o): $(PAGE)
+$(foreach flavour,plain sanitized,build/$(flavour)/plugin/output/browser/page.o): $(PAGE)
 
 build/plain/%.o: %.cc | packages
 	@echo "  CXX   $<"

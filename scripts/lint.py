@@ -61,7 +61,7 @@ def main() -> int:
         [sys.executable, "-m", "flake8", "scripts", "testsuite"],
         [sys.executable, "-m", "mypy", "--strict", "--cache-dir=build/mypy", "scripts"],
         ["env", NODE_PATH, "eslint", "--format=unix", "plugin/browser", "scripts"],
-        ["env", NODE_PATH, "node", "scripts/lint_style.js", "plugin/browser/page.css"],
+        ["env", NODE_PATH, "node", "scripts/lint_style.js", "plugin/output/browser/page.css"],
         *(tidy_command(list(sources), arguments.flags) for _, sources in groupby(tidied, lambda f: f.parent)),
     ]
     with ThreadPoolExecutor(JOBS) as pool:

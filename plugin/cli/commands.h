@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "cli/inputs.h"
-#include "report/comparison.h"
-#include "report/report.h"
-#include "stack/stack_report.h"
+#include "output/report/comparison.h"
+#include "output/report/report.h"
+#include "output/stack/stack_report.h"
 
 namespace aliasfi {
 

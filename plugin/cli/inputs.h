@@ -3,7 +3,7 @@
 
 #include "binary/elf/surroundings.h"
 #include "program/link/link.h"
-#include "stack/code_files.h"
+#include "ask/stack/code_files.h"
 
 namespace aliasfi {
 

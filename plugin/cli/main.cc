@@ -5,7 +5,7 @@
 #include <iostream>
 
 #include "cli/commands.h"
-#include "report/queries.h"
+#include "output/report/queries.h"
 #include "base/support/error.h"
 #include "base/support/version.h"
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/commands.h"
-#include "report/verdict.h"
-#include "verify/verify.h"
+#include "output/report/verdict.h"
+#include "ask/verify/verify.h"
 
 namespace aliasfi {
 

@@ -7,7 +7,7 @@
 #include "rewrite/prepare/redirect.h"
 #include "rewrite/prepare/unseen_calls.h"
 #include "rewrite/prepare/wrappers.h"
-#include "query/expression.h"
+#include "ask/query/expression.h"
 #include "solve/engine/source_view.h"
 #include "base/support/error.h"
 #include "base/support/files.h"

@@ -1,9 +1,9 @@
 #include "gcc/pass.h"
 
 #include "program/link/link.h"
-#include "report/graphs.h"
-#include "report/json.h"
-#include "report/text.h"
+#include "output/report/graphs.h"
+#include "output/report/json.h"
+#include "output/report/text.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
 

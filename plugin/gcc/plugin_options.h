@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "report/report.h"
+#include "output/report/report.h"
 
 namespace aliasfi {
 

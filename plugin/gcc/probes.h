@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "clients/alias.h"
+#include "ask/clients/alias.h"
 
 #include "gcc/lower.h"
 

@@ -1,5 +1,5 @@
 // Seeded properties of the solvers on random Programs.
-#include "clients/classes.h"
+#include "ask/clients/classes.h"
 #include "driver/function_pointers.h"
 #include "solve/papers/ssa.h"
 #include "unit/properties.h"

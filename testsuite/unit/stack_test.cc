@@ -5,7 +5,7 @@
 #include "binary/elf/surroundings.h"
 #include "binary/machine/walk.h"
 #include "reference/random_program.h"
-#include "stack/stack_report.h"
+#include "output/stack/stack_report.h"
 #include "base/support/files.h"
 #include "unit/helpers.h"
 

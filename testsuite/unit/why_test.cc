@@ -1,4 +1,4 @@
-#include "query/why.h"
+#include "ask/query/why.h"
 
 #include <set>
 

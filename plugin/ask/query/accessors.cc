@@ -1,0 +1,78 @@
+#include "ask/query/accessors.h"
+
+#include "ask/clients/call_graph.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
+
+namespace aliasfi {
+namespace {
+
+// A statement belongs to the last site at or before it.
+std::string text_of(const Program& program, FunctionId function, StatementId id) {
+  if (function == kStartup) return "initialiser";
+  const Site* last = nullptr;
+  for (SiteId site : program.functions[function].sites)
+    if (program.sites[site].kind != SiteKind::Locals && program.sites[site].statement <= id &&
+        (!last || last->statement <= program.sites[site].statement))
+      last = &program.sites[site];
+  if (!last) return "";
+  if (last->kind == SiteKind::Asm) return "asm";
+  return fmt::format("{}{}", program.text(last->text), last->kind == SiteKind::Call ? "()" : "");
+}
+
+}  // namespace
+
+Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
+  const Program& program = solution.program;
+  SetStore& sets = solution.workspace.sets;
+  Memory& memory = solution.workspace.memory;
+  Accessors accessors;
+  HashMap<ObjectId, std::vector<Span>> parts;
+  for (AddressId pointer : sets.elements<AddressId>(variable.pointers)) {
+    const ObjectId object = memory[pointer].object;
+    const bool writable = op == Op::Load || !program.objects[object].has(Object::kReadOnly);
+    accessors.unknown_code |= writable && (is_external(pointer) || solution.escaped(object));
+    Span bytes = variable.span;
+    bytes.content = Content::Bytes;
+    if (const CellId cell = memory.cell(pointer, bytes)) parts[object].push_back(memory[cell].span);
+  }
+  HashMap<uint64_t, Set> hits;
+  const auto hit = [&](Set pointers, SpanId span) {
+    // A copy carries text along, but its other parts say which bytes it touches.
+    Span touched = program.spans[span];
+    if (touched.as({}) == Span::text()) return false;
+    touched.content = Content::Bytes;
+    return !sets.map<AddressId>(
+                    pointers, hits, span.index,
+                    [&](AddressId pointer) {
+                      const auto spans = parts.find(memory[pointer].object);
+                      const CellId cell = spans == parts.end() ? CellId() : memory.cell(pointer, touched);
+                      return cell && any_of(
+                                         spans->second,
+                                         [&](const Span& part) { return overlap(part, memory[cell].span); })
+                                 ? cell
+                                 : CellId();
+                    })
+                .empty();
+  };
+  for (FunctionId function : program.source_functions()) {
+    for (StatementId id : program.statements_of(function)) {
+      const Statement& statement = program.statements[id];
+      if (statement.op != op) continue;
+      const Set pointers = solution.points_to(statement.pointer);
+      const bool listed = hit(pointers, statement.span);
+      if (listed || (accessors.unknown_code && solution.has_external(pointers)))
+        accessors.found.push_back({function, statement.position, text_of(program, function, id), !listed});
+    }
+  }
+  std::vector<Accessor>& found = accessors.found;
+  std::ranges::stable_sort(
+      found, [&](const Accessor& a, const Accessor& b) { return precedes(program, a.position, b.position); });
+  const auto same = [](const Accessor& a, const Accessor& b) {
+    return a.position == b.position && a.text == b.text;
+  };
+  found.erase(std::unique(found.begin(), found.end(), same), found.end());
+  return accessors;
+}
+
+}  // namespace aliasfi

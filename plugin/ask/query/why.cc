@@ -1,0 +1,247 @@
+#include "ask/query/why.h"
+
+#include <set>
+
+#include "program/ir/binding.h"
+#include "base/support/algorithm.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr size_t kQuestion = SIZE_MAX;
+
+}  // namespace
+
+Explainer::Explainer(Solution& solution)
+    : solution_(solution),
+      program_(solution.program),
+      sets_(solution.workspace.sets),
+      memory_(solution.workspace.memory),
+      definitions_(program_.registers.size()) {
+  for (FunctionId id : program_.functions.ids()) {
+    if (!solution.reachable(id)) continue;
+    const Function& function = program_.functions[id];
+    for (StatementId at : program_.statements_of(id)) {
+      const Statement& statement = program_.statements[at];
+      const bool returns = contains(function.results, statement.result);
+      if (statement.op == Op::Copy || statement.op == Op::Shift)
+        definitions_[statement.result].push_back(
+            {returns ? StepKind::Returned : StepKind::Copied, at, {}, statement.value, statement.result});
+      if (statement.op == Op::Load && statement.result)
+        definitions_[statement.result].push_back({StepKind::Loaded, at, {}, {}, statement.result});
+      if (statement.op == Op::Store) stores_.push_back(at);
+      if (statement.op == Op::Call) index_call(at);
+    }
+  }
+}
+
+void Explainer::index_call(StatementId id) {
+  const Call& call = program_.calls[program_.statements[id].call];
+  if (call.kind == CallKind::Modelled) return;
+  for (ObjectId object : solution_.callees(call).functions) {
+    if (!program_.objects[object].body) continue;
+    const Function& callee = program_.functions[program_.objects[object].body];
+    bind_arguments(call, callee, [&](Operand from, RegisterId to) {
+      definitions_[to].push_back({StepKind::Passed, id, {}, from, to});
+    });
+    pair_parts(callee.results, call.results, [&](Operand from, RegisterId to) {
+      definitions_[to].push_back({StepKind::Copied, id, {}, from, to});
+    });
+    if (!renames_block(call, callee)) continue;
+    for (RegisterId result : call.results)
+      definitions_[result].push_back({StepKind::Allocated, id, call.heap, {}, result});
+    std::vector<ObjectId>& earlier = earlier_names_[call.heap];
+    earlier.insert(earlier.end(), callee.fresh.begin(), callee.fresh.end());
+  }
+}
+
+Set Explainer::addresses_of(ObjectId object) {
+  std::vector<uint32_t> all;
+  for (AddressId address : memory_.addresses_of(object)) all.push_back(address.index);
+  return sets_.of(std::move(all));
+}
+
+Set Explainer::carried(Operand value, ObjectId target, Set wanted) {
+  const Set targets = solution_.points_to(value);
+  // A long set may no longer list an escaped object that did flow into it.
+  if (sets_.contains(targets, kElided.index) && solution_.escaped(target)) return wanted;
+  return sets_.intersect(wanted, targets);
+}
+
+Set Explainer::before_shift(const Statement& shift, ObjectId target, Set after) {
+  const Set all = addresses_of(target);
+  if (after == all) return all;
+  Set before;
+  for (AddressId address : sets_.elements<AddressId>(carried(shift.value, target, all)))
+    if (sets_.intersects(memory_.shift(sets_.single(address.index), shift), after))
+      before = sets_.with(before, address.index);
+  return before;
+}
+
+Explainer::Search Explainer::begin(ObjectId target) {
+  Search search{target};
+  const Set all = addresses_of(target);
+  for (StatementId store : stores_)
+    if (const Set stored = carried(program_.statements[store].value, target, all); !stored.empty())
+      search.stores.emplace_back(store, stored);
+  return search;
+}
+
+void Explainer::follow(Search& search, Step step, size_t next, Set wanted) {
+  if (step.kind == StepKind::Allocated) {
+    if (step.subject != search.target) return;
+  } else if (step.kind != StepKind::Loaded) {
+    if (const Statement& statement = program_.statements[step.statement];
+        statement.op == Op::Shift && !step.subject)
+      wanted = before_shift(statement, search.target, wanted);
+    if (carried(step.from, search.target, wanted).empty()) return;
+  }
+  if (!step.subject) step.subject = search.target;
+  search.pending.push_back(search.trails.size());
+  search.trails.push_back({step, next, wanted});
+}
+
+void Explainer::follow_register(Search& search, RegisterId reg, size_t next, Set wanted) {
+  Set& seen = search.seen[reg];
+  if (sets_.includes(seen, carried(reg, search.target, wanted))) return;
+  seen = sets_.unite(seen, wanted);
+  for (const Step& step : definitions_[reg]) follow(search, step, next, wanted);
+}
+
+// The cells that such a load may read. It follows the sets' tries, so similar sets share most of the work.
+Set Explainer::cells_read(Set pointers, const Span& span) {
+  if (pointers.empty()) return {};
+  return memoised(cells_read_, {pointers, span}, [&] {
+    if (!sets_.is_leaf(pointers)) {
+      const auto [low, high] = sets_.halves(pointers);
+      return sets_.unite(cells_read(low, span), cells_read(high, span));
+    }
+    std::vector<AddressId> pending = sets_.elements<AddressId>(pointers);
+    HashSet<AddressId> seen(pending.begin(), pending.end());
+    HashSet<uint32_t> cells;
+    while (!pending.empty()) {
+      const AddressId pointer = take_last(pending);
+      if (const CellId cell = memory_.storage(pointer, span))
+        for (CellId other : memory_.overlapping(cell)) cells.insert(other.index);
+      // A wrapper may have filled the block before it got this name.
+      if (const auto earlier = earlier_names_.find(memory_[pointer].object); earlier != earlier_names_.end())
+        for (ObjectId block : earlier->second)
+          if (const AddressId same = memory_.address({block, memory_[pointer].at}); seen.insert(same).second)
+            pending.push_back(same);
+    }
+    return sets_.of(std::vector<uint32_t>(cells.begin(), cells.end()));
+  });
+}
+
+void Explainer::follow_memory(Search& search, const Place& place, size_t next, Set wanted) {
+  // Until now the stores' cells may not exist, and then they would not be among the overlapping ones.
+  if (cells_stored_.empty())
+    for (StatementId id : stores_)
+      cells_stored_[id] = memory_.storage_at(solution_.points_to(program_.statements[id].pointer),
+                                             program_.statements[id].span);
+  Set& searched = search.cells[wanted.index];
+  const Set read = sets_.subtract(cells_read(place.pointers, place.span), searched);
+  if (read.empty()) return;
+  searched = sets_.unite(searched, read);
+  for (auto& [store, left] : search.stores) {
+    if (!sets_.intersects(left, wanted) || !sets_.intersects(cells_stored_[store], read)) continue;
+    follow(search, {StepKind::Stored, store, {}, program_.statements[store].value, {}}, next, wanted);
+    left = sets_.subtract(left, wanted);
+  }
+  std::erase_if(search.stores, [](const auto& store) { return store.second.empty(); });
+}
+
+std::vector<Step> Explainer::finish(Search& search) {
+  for (; !search.pending.empty(); search.pending.pop_front()) {
+    const size_t index = search.pending.front();
+    const auto [step, next, wanted] = search.trails[index];
+    if (step.kind == StepKind::Loaded) {
+      const Statement& load = program_.statements[step.statement];
+      follow_memory(search, {solution_.points_to(load.pointer), program_.spans[load.span], {}}, index,
+                    wanted);
+    } else if (step.from.reg()) {
+      follow_register(search, step.from.reg(), index, wanted);
+    } else {
+      std::vector<Step> chain;
+      for (size_t i = index; i != kQuestion; i = search.trails[i].next)
+        chain.push_back(search.trails[i].step);
+      return chain;
+    }
+  }
+  return {};
+}
+
+std::vector<Step> Explainer::search_from(const Evaluated& value, ObjectId target, Set addresses) {
+  const Set wanted = addresses.empty() ? addresses_of(target) : addresses;
+  Search search = begin(target);
+  for (Operand reg : value.registers)
+    if (reg.reg()) follow_register(search, reg.reg(), kQuestion, wanted);
+  for (const Place& place : value.places) follow_memory(search, place, kQuestion, wanted);
+  return finish(search);
+}
+
+ExternalFlow& Explainer::flow() {
+  if (flow_) return *flow_;
+  flow_.emplace(solution_);
+  if (&flow_->solution() != &solution_) of_escapes_ = std::make_unique<Explainer>(flow_->solution());
+  return *flow_;
+}
+
+// How the object's address gets to the statement that lets it out, or into the escaped object that holds it.
+std::vector<Step> Explainer::explain_escape(ObjectId object, const ExternalFlow::Link& link,
+                                            ObjectId holder) {
+  Search search = begin(object);
+  if (link.role == ExternalFlow::Link::Role::LetsOut)
+    follow(search, link.step, kQuestion, addresses_of(object));
+  else
+    follow_memory(search, {addresses_of(holder), Span::anywhere(), {}}, kQuestion, addresses_of(object));
+  std::vector<Step> chain = finish(search);
+  if (chain.empty()) return {{StepKind::Escapes, link.step.statement, object, link.step.from, {}}};
+  chain.back().kind = StepKind::Escapes;
+  return chain;
+}
+
+std::vector<Step> Explainer::steps_to(ExternalFlow::FactId fact) {
+  using Role = ExternalFlow::Link::Role;
+  std::vector<Step> chain;
+  std::optional<ExternalFlow::Link> letting_out;
+  ObjectId holder;
+  ObjectId shown;  // The same, but the pool has no name.
+  for (const ExternalFlow::Link& link : flow().path_to(fact)) {
+    if (link.role == Role::LetsOut || link.role == Role::Holds) letting_out = link;
+    if (link.role == Role::Lends) chain.push_back({StepKind::FromEscapedObject, {}, shown, {}, {}});
+    if (link.role == Role::Carries) {
+      if (!chain.empty() && chain.back().kind == StepKind::FromEscapedObject)
+        chain.back().statement = link.step.statement;
+      chain.push_back(link.step);
+    }
+    const ObjectId escaped = flow().escaped_in(link.to);
+    if (!escaped) continue;
+    if (letting_out) {
+      Explainer& explainer = of_escapes_ ? *of_escapes_ : *this;
+      for (const Step& step : explainer.explain_escape(escaped, *letting_out, holder)) chain.push_back(step);
+      shown = escaped;
+    }
+    letting_out.reset();
+    holder = escaped;
+  }
+  return chain;
+}
+
+std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target, Set addresses) {
+  std::vector<Step> chain;
+  if (target != kExternalObject) {
+    chain = search_from(value, target, addresses);
+    // The question itself may have moved the address, as &p->member does.
+    if (chain.empty() && !addresses.empty()) chain = search_from(value, target, {});
+    if (!chain.empty() || !solution_.has_external(value.targets)) return chain;
+    chain = steps_to(flow().has_escaped(target));
+  }
+  // The escape and the pointer may have a part of their cause in common.
+  const std::set<Step> told(chain.begin(), chain.end());
+  for (const Step& step : steps_to(flow().nearest_for(value)))
+    if (!told.contains(step)) chain.push_back(step);
+  return chain;
+}
+
+}  // namespace aliasfi

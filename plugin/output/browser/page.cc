@@ -1,0 +1,46 @@
+#include "output/browser/page.h"
+
+#include "output/browser/code_data.h"
+#include "output/browser/stack_data.h"
+#include "base/support/text.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr std::string_view kPage =
+#include "page.html.inc"
+    ;
+constexpr std::string_view kStyle =
+#include "page.css.inc"
+    ;
+constexpr std::string_view kScript =
+#include "page.js.inc"
+    ;
+
+}  // namespace
+
+std::string report_page(const std::string& title, Analysis& analysis, const CallGraph& calls,
+                        StackGraph& stacks, const Diagnosis& diagnosis, Sources& sources) {
+  JsonWriter json;
+  json.key("program").text(title);
+  json.key("solver").text(name_of(analysis.options.solving.solver));
+  json.key("notices").texts(analysis.solution().notices);
+  write_diagnosis(json, analysis.program, diagnosis);
+  std::vector<RoutineId> roots;
+  roots.reserve(stacks.roots.size());
+  for (const Root& root : stacks.roots) roots.push_back(root.routine);
+  const Depths depths(stacks.code, roots);
+  write_stack_data(json, stacks, depths, write_code_data(json, calls, stacks, depths, sources));
+  // Without a `<`, no name or line of source can end the script.
+  const std::string data = join(split(json.finish(), '<'), "\\u003c");
+  std::string page;
+  std::string_view rest = kPage;
+  for (const auto& [mark, part] : std::initializer_list<std::pair<std::string_view, std::string_view>>{
+           {"@STYLE@", kStyle}, {"@DATA@", data}, {"@SCRIPT@", kScript}}) {
+    page.append(rest.substr(0, rest.find(mark))).append(part);
+    rest.remove_prefix(rest.find(mark) + mark.size());
+  }
+  return page.append(rest);
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,11 @@
+// What `aliasfi verify` prints.
+#pragma once
+
+#include "ask/verify/verify.h"
+
+namespace aliasfi {
+
+std::string verdicts_text(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts);
+std::string verdicts_json(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts);
+
+}  // namespace aliasfi

@@ -1,0 +1,235 @@
+#include "output/stack/stack_report.h"
+
+#include "ask/naming/names.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr std::string_view kTotal = "total";
+
+std::string claims_text(const std::vector<const Claim*>& claims) {
+  std::string text;
+  std::vector<std::string> built_in;
+  for (const Claim* claim : claims) {
+    if (claim->author == Author::User)
+      text +=
+          printable(fmt::format("  relies on {}: {}: {}", claim->place, claim->function, claim->text)) + '\n';
+    else
+      built_in.push_back(claim->function);
+  }
+  sort_unique(built_in);
+  if (!built_in.empty())
+    text += fmt::format("  relies on the built-in claims about {}\n", join(built_in, ", "));
+  return text;
+}
+
+void write_claims(JsonWriter& json, const std::vector<const Claim*>& claims) {
+  json.key("claims").objects(claims, [&](const Claim* claim) {
+    json.key("function").text(claim->function);
+    json.key("claim").text(claim->text);
+    json.key("loc").text(claim->place);
+    json.key("built_in").flag(claim->author != Author::User);
+  });
+}
+
+std::string nesting_reason(const std::string& handler) {
+  return fmt::format("unknown nesting: {} may be installed for any number of interrupts", handler);
+}
+
+std::string amount(int64_t bytes, bool is_bounded) {
+  return fmt::format(fmt::runtime(is_bounded ? "{} bytes" : "unbounded; the known part is {} bytes"), bytes);
+}
+
+}  // namespace
+
+StackLimit parse_limit(const std::string& text) {
+  const size_t sign = text.rfind('=');
+  const std::optional<uint64_t> bytes =
+      sign == std::string::npos ? std::nullopt : parse_count(text.substr(sign + 1));
+  if (!bytes || sign == 0 || *bytes >= kFar)
+    throw Error("--limit takes ROOT=BYTES, such as main=2048, not '{}'", text);
+  return {text.substr(0, sign), static_cast<int64_t>(*bytes)};
+}
+
+StackReport::StackReport(StackGraph& graph, const std::vector<std::string>& roots,
+                         const std::vector<StackLimit>& limits)
+    : warnings(graph.warnings), graph_(graph) {
+  for (const std::string& name : roots) {
+    shows_shared_ |= name == kTotal;
+    for (size_t i : stacks_named(name)) shown_.push_back(i);
+  }
+  std::vector<std::vector<size_t>> limited;
+  for (const StackLimit& limit : limits) {
+    shows_shared_ |= limit.root == kTotal;
+    for (size_t i : limited.emplace_back(stacks_named(limit.root))) shown_.push_back(i);
+  }
+  if (graph.roots.empty()) throw Error("the program has no root; name a function with --root");
+  std::vector<RoutineId> starts;
+  for (const Root& root : graph.roots) {
+    if (roots.empty()) shown_.push_back(starts.size());
+    starts.push_back(root.routine);
+  }
+  sort_unique(shown_);
+  stacks_ = measure_stacks(graph, depths_.emplace(graph.code, starts));
+  shows_shared_ = stacks_.shared && (shows_shared_ || roots.empty());
+  for (size_t i = 0; i < limits.size(); ++i) check(limits[i], limited[i]);
+  for (size_t i : shown_) check_size(stacks_.all[i]);
+}
+
+// Any function may be taken for a root. The shared stack gives none.
+std::vector<size_t> StackReport::stacks_named(const std::string& name) {
+  std::vector<Root>& roots = graph_.roots;
+  if (name == kTotal && any_of(roots, [](const Root& root) {
+        return root.kind == RootKind::Reset || root.kind == RootKind::Interrupt;
+      }))
+    return {};
+  if (name == kTotal && graph_.code.by_symbol[name].empty())
+    throw Error("there is no total, as the program has no reset or interrupt handler");
+  std::vector<size_t> found;
+  for (RoutineId routine : graph_.find(name)) {
+    found.push_back(std::ranges::find(roots, routine, &Root::routine) - roots.begin());
+    if (found.back() == roots.size()) roots.push_back({routine});
+  }
+  return found;
+}
+
+void StackReport::check(const StackLimit& limit, const std::vector<size_t>& stacks) {
+  const auto compare = [&](const std::string& title, int64_t bytes, bool is_bounded) {
+    if (bytes > limit.bytes)
+      failures.push_back(fmt::format("{} may use {} bytes{}, above its limit of {}", title, bytes,
+                                     is_bounded ? "" : " or more", limit.bytes));
+    else if (!is_bounded)
+      failures.push_back(
+          fmt::format("{} is unbounded, so it may go above its limit of {}", title, limit.bytes));
+  };
+  if (stacks.empty()) compare("the shared stack", stacks_.shared->bytes, stacks_.shared->is_bounded());
+  for (size_t i : stacks) {
+    const Stack& stack = stacks_.all[i];
+    compare(graph_.title(stack.root.routine), stack.bytes, stack.reasons.empty());
+    if (stack.bytes <= limit.bytes && stack.bytes + stack.switch_bytes > limit.bytes)
+      warnings.push_back(fmt::format("{} keeps its limit of {}, but may need {} bytes with a task switch",
+                                     graph_.title(stack.root.routine), limit.bytes,
+                                     stack.bytes + stack.switch_bytes));
+  }
+}
+
+void StackReport::check_size(const Stack& stack) {
+  if (!stack.root.stack_size) return;
+  const std::string title = graph_.title(stack.root.routine);
+  const std::string given = fmt::format(
+      "{} gives it {}", location_text(graph_.program, stack.root.created_at, false), *stack.root.stack_size);
+  if (const int64_t needed = stack.bytes + stack.switch_bytes; needed > *stack.root.stack_size)
+    failures.push_back(fmt::format("{} may need {} bytes{}, and {}", title, needed,
+                                   stack.reasons.empty() ? "" : " or more", given));
+  else if (!stack.reasons.empty())
+    warnings.push_back(fmt::format("{} is unbounded, and {} bytes", title, given));
+}
+
+// Where it makes the next call, or else where it is defined.
+std::string StackReport::place_of(const PathStep& step) const {
+  if (const CompiledCall* call = step.call ? step.call->source : nullptr; call && call->line != 0)
+    return fmt::format("{}:{}:{}", call->file, call->line, call->column);
+  const Object* source = graph_.source_of(step.routine);
+  return source ? location_text(graph_.program, source->position) : "";
+}
+
+std::string StackReport::text_of(const Stack& stack) const {
+  std::string text = fmt::format("{} ({}): {}", printable(graph_.title(stack.root.routine)),
+                                 kRootKindNames[static_cast<int>(stack.root.kind)],
+                                 amount(stack.bytes, stack.reasons.empty()));
+  if (stack.switch_bytes != 0)
+    text += fmt::format(", {} with a task switch", stack.bytes + stack.switch_bytes);
+  if (stack.root.stack_size) text += fmt::format("; its stack has {}", *stack.root.stack_size);
+  text += '\n';
+  for (const PathStep& step : stack.path) {
+    std::vector<std::string> words = {graph_.title(step.routine)};
+    if (step.times != 1) words.push_back(fmt::format("{} times", step.times));
+    if (const std::string place = place_of(step); !place.empty()) words.push_back(place);
+    if (step.call && step.call->is_tail) words.emplace_back("(tail call)");
+    if (step.call && step.call->is_indirect) words.emplace_back("(through a pointer)");
+    text += fmt::format("  {:6}  {}\n", step.bytes, printable(join(words, "  ")));
+  }
+  for (const std::string& reason : stack.reasons) text += fmt::format("  {}\n", printable(reason));
+  return text + claims_text(stack.claims);
+}
+
+std::vector<std::string> StackReport::shared_reasons() const {
+  std::vector<std::string> reasons;
+  for (size_t i : stacks_.shared->unbounded)
+    reasons.insert(reasons.end(), stacks_.all[i].reasons.begin(), stacks_.all[i].reasons.end());
+  for (size_t i : stacks_.shared->installed)
+    reasons.push_back(nesting_reason(graph_.title(stacks_.all[i].root.routine)));
+  sort_unique(reasons);
+  return reasons;
+}
+
+std::string StackReport::shared_text() const {
+  const SharedStack& shared = *stacks_.shared;
+  std::string text =
+      fmt::format("{} of the shared stack: {}\n", kTotal, amount(shared.bytes, shared.is_bounded()));
+  for (const SharedStack::Level& level : shared.levels) {
+    const Root& root = stacks_.all[level.stack].root;
+    text += fmt::format("  {:6}  {}{}\n", level.bytes, printable(graph_.title(root.routine)),
+                        level.times == 1 ? "" : fmt::format("  {} times", level.times));
+  }
+  if (shared.exception_frame != 0)
+    text += fmt::format("  each interrupt counts with the hardware's frame of {} bytes\n",
+                        shared.exception_frame);
+  for (size_t i : shared.unbounded)
+    text += fmt::format("  {} is unbounded\n", printable(graph_.title(stacks_.all[i].root.routine)));
+  for (size_t i : shared.installed)
+    text += fmt::format("  {}\n", printable(nesting_reason(graph_.title(stacks_.all[i].root.routine))));
+  return text + claims_text(shared.claims);
+}
+
+std::string StackReport::text() const {
+  std::vector<std::string> parts;
+  parts.reserve(shown_.size() + 1);
+  for (size_t i : shown_) parts.push_back(text_of(stacks_.all[i]));
+  if (shows_shared_) parts.push_back(shared_text());
+  return join(parts, "\n");
+}
+
+void StackReport::write(JsonWriter& json, const Stack& stack) const {
+  json.key("root").text(graph_.function(stack.root.routine));
+  json.key("kind").text(kRootKindNames[static_cast<int>(stack.root.kind)]);
+  json.key("bytes").count(stack.bytes);
+  json.key("bounded").flag(stack.reasons.empty());
+  json.key("reasons").texts(stack.reasons);
+  json.key("path").objects(stack.path, [&](const PathStep& step) {
+    json.key("function").text(graph_.function(step.routine));
+    json.key("bytes").count(step.bytes);
+    json.key("symbol").text(graph_.symbol(step.routine));
+    json.key("loc").text(place_of(step));
+    json.key("times").count(step.times);
+    json.key("tail_call").flag(step.call && step.call->is_tail);
+    json.key("indirect").flag(step.call && step.call->is_indirect);
+  });
+  write_claims(json, stack.claims);
+  if (stack.root.kind == RootKind::Task) json.key("with_switch").count(stack.bytes + stack.switch_bytes);
+  if (stack.root.stack_size) json.key("stack_size").count(*stack.root.stack_size);
+}
+
+void StackReport::write_shared(JsonWriter& json) const {
+  const SharedStack& shared = *stacks_.shared;
+  json.key("bytes").count(shared.bytes);
+  json.key("bounded").flag(shared.is_bounded());
+  json.key("reasons").texts(shared_reasons());
+  json.key("exception_frame").count(shared.exception_frame);
+  json.key("levels").objects(shared.levels, [&](const SharedStack::Level& level) {
+    json.key("root").text(graph_.function(stacks_.all[level.stack].root.routine));
+    json.key("bytes").count(level.bytes);
+    json.key("times").count(level.times);
+  });
+  write_claims(json, shared.claims);
+}
+
+void StackReport::write(JsonWriter& json) const {
+  json.key("stacks").objects(shown_, [&](size_t i) { write(json, stacks_.all[i]); });
+  if (shows_shared_) json.key(kTotal).object([&] { write_shared(json); });
+  json.key("failures").texts(failures);
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,47 @@
+// `aliasfi stack`: its text and JSON, and its checks against limits.
+#pragma once
+
+#include "output/report/json_writer.h"
+#include "ask/stack/stacks.h"
+
+namespace aliasfi {
+
+struct StackLimit {
+  std::string root;
+  int64_t bytes = 0;
+};
+
+StackLimit parse_limit(const std::string& text);  // ROOT=BYTES. Throws Error.
+
+class StackReport {
+ public:
+  // With any `roots`, only those and the ones with limits are shown. Throws Error.
+  StackReport(StackGraph& graph, const std::vector<std::string>& roots,
+              const std::vector<StackLimit>& limits);
+
+  std::string text() const;
+  void write(JsonWriter& json) const;
+
+  const Depths& depths() const { return *depths_; }
+  std::vector<std::string> failures;
+  std::vector<std::string> warnings;
+
+ private:
+  std::vector<size_t> stacks_named(const std::string& name);
+  void check(const StackLimit& limit, const std::vector<size_t>& stacks);
+  void check_size(const Stack& stack);
+  std::string text_of(const Stack& stack) const;
+  std::string shared_text() const;
+  std::vector<std::string> shared_reasons() const;
+  std::string place_of(const PathStep& step) const;
+  void write(JsonWriter& json, const Stack& stack) const;
+  void write_shared(JsonWriter& json) const;
+
+  StackGraph& graph_;
+  std::optional<Depths> depths_;
+  Stacks stacks_;
+  std::vector<size_t> shown_;
+  bool shows_shared_ = false;
+};
+
+}  // namespace aliasfi
