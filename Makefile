@@ -18,20 +18,29 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL
 .DELETE_ON_ERROR:
 
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
-COMMON := -std=c++20 -Iplugin -Ibuild/generated
-COMPILE = mkdir -p $(@D) && $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -c $< -o $@
+COMMON := -std=c++20 -iquote . -Iplugin -Ibuild/generated
 LIBRARIES := -lcapstone -lelf -lzstd
-SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
-sources_in = $(sort $(foreach folder,$1,$(shell find plugin -path '*/$(folder)/*.cc')))
+# A *part* is what the compiler takes in one run: all the sources of a folder, or one source alone. Most of a
+# run goes into the templates that every source uses, so a folder costs little more than one of its files.
+# The papers' solvers are parts of their own, so that a change to one is quick to try.
+folders = $(patsubst %/,%,$(sort $(dir $(wildcard $(patsubst %,plugin/%/*.cc,$1)))))
+CORE := $(call folders,base/* program/* rewrite/* solve solve/memory solve/engine driver output/report \
+                       ask/naming ask/clients ask/query ask/verify) \
+        $(basename $(wildcard plugin/solve/papers/*.cc))
 # What only the command has.
-TOOLS := $(call sources_in,elf machine stack diagnosis browser)
-CORE := $(filter-out $(TOOLS) $(call sources_in,cli gcc runtime),$(shell find plugin -name '*.cc'))
-COMMAND := $(wildcard plugin/cli/*.cc) $(TOOLS)
-PASS := $(wildcard plugin/gcc/*.cc)
-RUNTIME := $(wildcard plugin/runtime/*.cc)
-UNIT := $(wildcard testsuite/unit/*.cc testsuite/reference/*.cc)
-objects = $(patsubst %.cc,build/$1/%.o,$2)
+TOOLS := $(filter-out $(CORE),$(call folders,binary/* ask/* output/*))
+COMMAND := plugin/cli $(TOOLS)
+UNIT := testsuite/unit testsuite/reference
+# An analysis spends nearly all its time in the hot parts, and next to none in the cold ones. Less optimisation
+# for all but the hot ones halves the build.
+HOT := $(filter plugin/base/sets plugin/program/% plugin/rewrite/typing plugin/solve/%,$(CORE))
+COLD := $(patsubst %,plugin/%,cli driver solve ask/diagnosis ask/stack ask/verify output/browser output/diagnosis \
+                              output/stack) testsuite/unit
+level = $(if $(filter -O2 -O3,$(CXXFLAGS)),$(if $(filter $1,$(COLD)),-Og,$(if $(filter $1,$(HOT)),,-O1)))
+sources_of = $(sort $(wildcard $1/*.cc $1.cc))
+objects = $(patsubst %,build/$1/%.o,$2)
 PLUGIN := build/$(TARGET)/aliasfi.so
 
 .PHONY: all plugin other-plugins packages demo check check-sanitized fuzz mutants lint format corpus soundness stacks bench install uninstall \
@@ -52,30 +61,42 @@ packages-%: FORCE
 MODELS := $(patsubst plugin/rewrite/models/%,build/generated/%.inc,$(wildcard plugin/rewrite/models/*.models))
 build/generated/%.models.inc: plugin/rewrite/models/%.models
 	@mkdir -p $(@D) && { printf 'R"models('; cat $<; echo ')models"'; } > $@
-$(foreach flavour,plain sanitized,build/$(flavour)/plugin/rewrite/models/model.o): $(MODELS)
+$(foreach flavour,plain sanitized,build/$(flavour)/plugin/rewrite/models.o): $(MODELS)
 
 PAGE := $(patsubst %,build/generated/page.%.inc,html css js)
 $(PAGE): build/generated/%.inc: plugin/output/browser/%
 	@mkdir -p $(@D) && { printf 'R"page('; cat $<; echo ')page"'; } > $@
-$(foreach flavour,plain sanitized,build/$(flavour)/plugin/output/browser/page.o): $(PAGE)
+$(foreach flavour,plain sanitized,build/$(flavour)/plugin/output/browser.o): $(PAGE)
 
-build/plain/%.o: %.cc | packages
-	@echo "  CXX   $<"
-	@$(COMPILE) $(CXXFLAGS) -fPIC -fvisibility=hidden -Itestsuite
+FLAGS_plain = $(CXXFLAGS) -fPIC -fvisibility=hidden -Itestsuite
+FLAGS_sanitized = -Og -g1 $(SANITIZE) -Itestsuite
+RUN_CXX = mkdir -p $(@D) && $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -MT $@ -MF $(basename $@).d
+COMPILE = printf '\#include "%s"\n' $(filter %.cc,$^) | { $(RUN_CXX) $1 -xc++ -c - -o $@; }
 
-build/sanitized/%.o: %.cc | packages
-	@echo "  CXX   $< (sanitized)"
-	@$(COMPILE) $(SANITIZE) -Itestsuite
+.PRECIOUS: build/%/precompiled.h.gch
+build/%/precompiled.h.gch: plugin/base/support/precompiled.h | packages
+	@echo "  CXX   $< ($*)"
+	@mkdir -p $(@D) && echo '#include "$<"' > $(basename $@)
+	@$(RUN_CXX) $(FLAGS_$*) -xc++-header -c $(basename $@) -o $@
+
+.SECONDEXPANSION:
+build/plain/%.o: $$(call sources_of,$$*) build/plain/precompiled.h.gch
+	@echo "  CXX   $*"
+	@$(call COMPILE,$(FLAGS_plain) $(call level,$*) -include build/plain/precompiled.h)
+
+build/sanitized/%.o: $$(call sources_of,$$*) build/sanitized/precompiled.h.gch
+	@echo "  CXX   $* (sanitized)"
+	@$(call COMPILE,$(FLAGS_sanitized) -include build/sanitized/precompiled.h)
 
 # GCC has no run-time type information, so its classes cannot be extended with it.
-build/$(TARGET)/%.o: %.cc | packages
-	@echo "  CXX   $< ($(TARGET))"
-	@$(COMPILE) $(CXXFLAGS) -fPIC -fvisibility=hidden -fno-rtti -isystem $(PLUGIN_DIR)/include
+build/$(TARGET)/pass.o: $(call sources_of,plugin/gcc) | packages
+	@echo "  CXX   plugin/gcc ($(TARGET))"
+	@$(call COMPILE,$(FLAGS_plain) $(call level,plugin/gcc) -fno-rtti -isystem $(PLUGIN_DIR)/include -include plugin/base/support/precompiled.h)
 
 # A traced C program links no C++ library.
-build/runtime/%.o: %.cc | packages
+build/runtime/%.o: plugin/runtime/%.cc | packages
 	@echo "  CXX   $<"
-	@$(COMPILE) -O2 -fPIC -fno-exceptions -fno-rtti -fno-threadsafe-statics -fno-builtin-malloc
+	@$(RUN_CXX) -O2 -fPIC -fno-exceptions -fno-rtti -fno-threadsafe-statics -fno-builtin-malloc -c $< -o $@
 
 # The compiler has its own copy of the C++ library, so the plugin hides another and exports two symbols.
 LINK_PLUGIN = $(CXX) -shared $(LDFLAGS) -static-libstdc++ -Wl,--version-script=plugin/gcc/exports.map \
@@ -83,9 +104,9 @@ LINK_PLUGIN = $(CXX) -shared $(LDFLAGS) -static-libstdc++ -Wl,--version-script=p
 
 # A first link finds GCC's symbols and a second makes them weak. Another GCC may lack some, and it must
 # still load the plugin to be told which one it was built for.
-$(PLUGIN): $(call objects,$(TARGET),$(PASS)) $(call objects,plain,$(CORE)) plugin/gcc/exports.map
+$(PLUGIN): build/$(TARGET)/pass.o $(call objects,plain,$(CORE)) plugin/gcc/exports.map
 	@echo "  LINK  $@"
-	@$(CXX) -r $(call objects,$(TARGET),$(PASS)) -o $@.o && $(LINK_PLUGIN)
+	@cp $< $@.o && $(LINK_PLUGIN)
 	@nm -Du --format=just-symbols $@ | grep -v @ > $@.weak && objcopy --weaken-symbols=$@.weak $@.o && $(LINK_PLUGIN)
 
 # The root holds the plugin for the compiler that was named last.
@@ -96,7 +117,7 @@ aliasfi: $(call objects,plain,$(COMMAND) $(CORE))
 	@echo "  LINK  $@"
 	@$(CXX) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
-libaliasfi-trace.a: $(call objects,runtime,$(RUNTIME))
+libaliasfi-trace.a: $(patsubst plugin/%.cc,build/%.o,$(call sources_of,plugin/runtime))
 	@rm -f $@ && $(AR) rcs $@ $^
 
 build/plain/unit-tests: $(call objects,plain,$(UNIT) $(TOOLS) $(CORE))
@@ -109,7 +130,8 @@ build/sanitized/aliasfi: $(call objects,sanitized,$(COMMAND) $(CORE))
 	@$(CXX) $(SANITIZE) $^ $(LIBRARIES) -o $@
 
 $(foreach flavour,plain sanitized,$(call objects,$(flavour),$(UNIT))): | packages-check
--include $(wildcard $(foreach flavour,plain sanitized runtime $(TARGET),build/$(flavour)/*/*/*.d))
+-include $(wildcard build/runtime/*.d build/$(TARGET)/*.d \
+                    $(foreach flavour,plain sanitized,$(patsubst %,build/$(flavour)/%.d,$(CORE) $(COMMAND) $(UNIT))))
 
 # Trying and testing.
 

@@ -36,15 +36,18 @@ def read_mutants() -> list[Mutant]:
 
 
 def is_noticed(mutant: Mutant) -> bool:
-    """Only the broken file is compiled again."""
+    """Only the part with the broken file is compiled again."""
     own = BUILD / "plain" / mutant.source.relative_to(ROOT).with_suffix(".o")
-    others = [path for path in (BUILD / "plain").glob("*/*/*.o") if path != own and path.parent.name != "cli"]
-    sources = [path for path in others if (ROOT / path.relative_to(BUILD / "plain")).with_suffix(".cc").exists()]
+    text = mutant.text()
+    if not own.exists():
+        own = own.parent.with_suffix(".o")
+        text += "".join(f'#include "{path}"\n' for path in mutant.source.parent.glob("*.cc") if path != mutant.source)
+    others = [path for path in (BUILD / "plain").rglob("*.o") if path != own and path.stem != "cli"]
     with tempfile.TemporaryDirectory() as scratch:
         tests = Path(scratch) / "unit-tests"
-        command: list[Word] = ["g++", "-std=c++20", "-w", f"-I{ROOT}/plugin", "-xc++", "-", "-xnone", *sources]
+        command: list[Word] = ["g++", "-std=c++20", "-w", f"-I{ROOT}/plugin", "-xc++", "-", "-xnone", *others]
         libraries = ["-lgtest", "-lgtest_main", "-lcapstone", "-lelf", "-lzstd"]
-        run([*command, *libraries, "-o", tests], given=mutant.text())
+        run([*command, *libraries, "-o", tests], given=text)
         done = subprocess.run([tests, "--gtest_fail_fast"], cwd=ROOT, capture_output=True, timeout=TEST_SECONDS)
     return done.returncode != 0
 
