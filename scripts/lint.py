@@ -1,5 +1,6 @@
 """Lints the C++, the Python, and the page's script and style, and checks that includes run one way."""
 import argparse
+import os
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,26 +10,39 @@ from pathlib import Path
 from common import JOBS, ROOT, Failure, Word, run, run_script
 
 # A folder may include its own headers and those of the folders before it.
-LAYERS = (
-    "support runtime sets ir link prepare models typing contexts solvers naming clients query verify driver report "
-    "elf machine stack diagnosis browser cli gcc"
-).split()
+LAYERS = """
+    base/support runtime base/sets
+    program/ir program/link
+    rewrite/prepare rewrite/models rewrite/typing rewrite/contexts
+    solve/memory solve/engine solve/papers solve
+    ask/naming ask/clients ask/query ask/verify driver output/report gcc
+    binary/elf binary/machine ask/stack ask/diagnosis
+    output/stack output/diagnosis output/browser cli
+""".split()
 # Only Debian's own node looks here by itself.
 NODE_PATH = "NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs"
 
 
 def files(*patterns: str) -> list[Path]:
     folders = ("plugin", "testsuite/unit", "testsuite/reference", "testsuite/workloads")
-    return sorted(path for folder in folders for pattern in patterns for path in (ROOT / folder).rglob(pattern))
+    found = (path for folder in folders for pattern in patterns for path in (ROOT / folder).rglob(pattern))
+    return sorted(found, key=lambda path: (path.parent, path.name))
 
 
 def include_faults() -> list[str]:
     faults = []
     for path in files("*.h", "*.cc"):
-        own = path.parent.name
-        for included in re.findall(r'#include "(\w+)/', path.read_text()) if own in LAYERS else []:
-            last = "report" if own == "gcc" and included != "gcc" else own
-            if LAYERS.index(included) > LAYERS.index(last):
+        own = os.path.relpath(path.parent, ROOT / "plugin")
+        if own.startswith(".."):
+            continue
+        if own not in LAYERS:
+            faults.append(f"{path.relative_to(ROOT)} lies in a folder that LAYERS lacks")
+            continue
+        for included in re.findall(r'#include "([\w/]+)/', path.read_text()):
+            is_later = included not in LAYERS[: LAYERS.index(own) + 1]
+            # Questions do no formatting, and the command runs without a compiler.
+            is_barred = (own.startswith("ask/") and included.startswith("output/")) or included == "gcc" != own
+            if is_later or is_barred:
                 faults.append(f"{path.relative_to(ROOT)} includes {included}/")
     return faults
 

@@ -5,20 +5,21 @@
 #include <iostream>
 #include <sstream>
 
-#include "output/browser/page.h"
-#include "cli/progress.h"
-#include "cli/trace_check.h"
 #include "ask/clients/folding.h"
 #include "ask/diagnosis/diagnosis.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
+#include "cli/progress.h"
+#include "cli/trace_check.h"
+#include "output/browser/page.h"
+#include "output/diagnosis/diagnosis_output.h"
 #include "output/report/graphs.h"
 #include "output/report/json.h"
 #include "output/report/queries.h"
 #include "output/report/text.h"
 #include "output/report/verdict.h"
 #include "output/stack/callgraph_info.h"
-#include "base/support/algorithm.h"
-#include "base/support/error.h"
-#include "base/support/files.h"
 
 namespace aliasfi {
 namespace {

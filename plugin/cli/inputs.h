@@ -1,9 +1,9 @@
 // Gathers the units of the files on the command line, and links them.
 #pragma once
 
+#include "ask/stack/code_files.h"
 #include "binary/elf/surroundings.h"
 #include "program/link/link.h"
-#include "ask/stack/code_files.h"
 
 namespace aliasfi {
 

@@ -4,10 +4,10 @@
 #include <CLI/CLI.hpp>
 #include <iostream>
 
-#include "cli/commands.h"
-#include "output/report/queries.h"
 #include "base/support/error.h"
 #include "base/support/version.h"
+#include "cli/commands.h"
+#include "output/report/queries.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "cli/trace_check.h"
 
-#include "solve/engine/source_view.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
+#include "solve/engine/source_view.h"
 
 namespace aliasfi {
 

@@ -1,9 +1,9 @@
 // `aliasfi verify`: the verdict of each solver that is asked for, on the runs in some traces.
 #pragma once
 
+#include "ask/verify/verify.h"
 #include "cli/commands.h"
 #include "output/report/verdict.h"
-#include "ask/verify/verify.h"
 
 namespace aliasfi {
 

@@ -2,19 +2,19 @@
 
 #include <filesystem>
 
+#include "ask/query/expression.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
 #include "driver/function_pointers.h"
 #include "rewrite/models/expand.h"
 #include "rewrite/prepare/redirect.h"
 #include "rewrite/prepare/unseen_calls.h"
 #include "rewrite/prepare/wrappers.h"
-#include "ask/query/expression.h"
-#include "solve/engine/source_view.h"
-#include "base/support/error.h"
-#include "base/support/files.h"
 #include "rewrite/typing/construction.h"
 #include "rewrite/typing/dereferences.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/trusted_fields.h"
+#include "solve/engine/source_view.h"
 
 namespace aliasfi {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "rewrite/contexts/cloning.h"
 #include "rewrite/prepare/world.h"
-#include "solve/solve.h"
 #include "rewrite/typing/memory_model.h"
+#include "solve/solve.h"
 
 namespace aliasfi {
 

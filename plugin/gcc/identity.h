@@ -1,8 +1,8 @@
 // Which types are the same type in two units, and which can hold an address.
 #pragma once
 
-#include "program/ir/program.h"
 #include "base/support/text.h"
+#include "program/ir/program.h"
 
 #include "gcc/gcc.h"
 

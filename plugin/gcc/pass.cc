@@ -1,11 +1,11 @@
 #include "gcc/pass.h"
 
-#include "program/link/link.h"
+#include "base/support/error.h"
+#include "base/support/files.h"
 #include "output/report/graphs.h"
 #include "output/report/json.h"
 #include "output/report/text.h"
-#include "base/support/error.h"
-#include "base/support/files.h"
+#include "program/link/link.h"
 
 #include "gcc/frames.h"
 #include "gcc/instrument.h"

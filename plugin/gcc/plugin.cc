@@ -1,8 +1,8 @@
 // What GCC looks up in the plugin, and the passes that it registers.
-#include "gcc/frames.h"
-#include "gcc/pass.h"
 #include "base/support/error.h"
 #include "base/support/version.h"
+#include "gcc/frames.h"
+#include "gcc/pass.h"
 
 #include "gcc/gcc.h"
 

@@ -1,9 +1,9 @@
 // What the Program keeps of GCC's types: layouts, signatures, and which function pointers are converted.
 #pragma once
 
-#include "program/ir/builder.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/builder.h"
 
 #include "gcc/gcc.h"
 

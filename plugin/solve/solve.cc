@@ -1,13 +1,13 @@
 #include "solve/solve.h"
 
+#include "base/support/error.h"
 #include "program/ir/contexts.h"
+#include "solve/engine/dense.h"
 #include "solve/papers/bcch.h"
 #include "solve/papers/changes.h"
-#include "solve/engine/dense.h"
 #include "solve/papers/dom.h"
 #include "solve/papers/ssa.h"
 #include "solve/papers/weihl.h"
-#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

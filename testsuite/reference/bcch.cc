@@ -1,7 +1,7 @@
 // Burke, Carini, Choi and Hind: figure 4, with equations 1 to 6 and the kills of section 3.4. Each set is a
 // whole alias graph, and nothing is deferred. Iteration finds FuncAlias (section 5) and IGen_s.
-#include "reference/reference.h"
 #include "base/support/algorithm.h"
+#include "reference/reference.h"
 
 namespace aliasfi::test {
 namespace {

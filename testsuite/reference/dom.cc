@@ -1,6 +1,6 @@
 // The rules of the dominator paper's section 3.2.1, with Dom_z(x) taken from its definition.
-#include "reference/reference.h"
 #include "base/support/algorithm.h"
+#include "reference/reference.h"
 
 namespace aliasfi::test {
 namespace {

@@ -1,7 +1,7 @@
 // What all the references but Weihl's have in common, and Andersen's, which adds nothing to it.
+#include "base/support/algorithm.h"
 #include "program/ir/binding.h"
 #include "reference/reference.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi::test {
 

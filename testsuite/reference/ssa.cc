@@ -1,8 +1,8 @@
 // A data-flow analysis with a whole memory at every statement. With its kills and call edges taken from an
 // earlier answer it computes what a flow-insensitive analysis of that answer's SSA form does (Hasti and
 // Horwitz, section 1.2). With its own, it is the flow-sensitive analysis.
-#include "reference/reference.h"
 #include "base/support/algorithm.h"
+#include "reference/reference.h"
 
 namespace aliasfi::test {
 namespace {

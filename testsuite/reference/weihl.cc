@@ -1,7 +1,7 @@
 // Weihl's figures 2 and 5, with each relation as a set of pairs that is closed again in every pass.
+#include "base/support/algorithm.h"
 #include "program/ir/binding.h"
 #include "reference/reference.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi::test {
 namespace {

@@ -1,12 +1,12 @@
 // The readers of ELF files: what they find in each target's instructions, and that damage gives an Error.
 #include <elf.h>
 
+#include "base/support/algorithm.h"
+#include "base/support/files.h"
 #include "binary/elf/instructions.h"
 #include "binary/elf/surroundings.h"
 #include "program/link/link.h"
 #include "reference/random_program.h"
-#include "base/support/algorithm.h"
-#include "base/support/files.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

@@ -1,12 +1,12 @@
 // The stored formats: the samples of every released version still open, and damage gives an Error.
-#include "reference/random_program.h"
-#include "output/report/text.h"
-#include "solve/engine/andersen.h"
-#include "base/support/algorithm.h"
-#include "base/support/files.h"
-#include "unit/helpers.h"
 #include "ask/verify/side_effects.h"
 #include "ask/verify/verify.h"
+#include "base/support/algorithm.h"
+#include "base/support/files.h"
+#include "output/report/text.h"
+#include "reference/random_program.h"
+#include "solve/engine/andersen.h"
+#include "unit/helpers.h"
 
 namespace aliasfi::test {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <cstdlib>
 
-#include "solve/solve.h"
 #include "base/support/error.h"
+#include "solve/solve.h"
 
 namespace aliasfi::test {
 

@@ -1,9 +1,9 @@
 // What the tests on random Programs share.
 #pragma once
 
+#include "base/support/algorithm.h"
 #include "reference/interpreter.h"
 #include "reference/reference.h"
-#include "base/support/algorithm.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

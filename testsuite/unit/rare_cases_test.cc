@@ -1,6 +1,6 @@
 // Small Programs for the rules that the random ones seldom need. `make mutants` shows which those are.
-#include "program/ir/builder.h"
 #include "base/support/algorithm.h"
+#include "program/ir/builder.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

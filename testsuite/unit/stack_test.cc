@@ -1,12 +1,12 @@
 // The walk through machine code, and that damaged code gives a figure or an Error.
 #include <elf.h>
 
-#include "driver/analysis.h"
+#include "base/support/files.h"
 #include "binary/elf/surroundings.h"
 #include "binary/machine/walk.h"
-#include "reference/random_program.h"
+#include "driver/analysis.h"
 #include "output/stack/stack_report.h"
-#include "base/support/files.h"
+#include "reference/random_program.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {

@@ -2,11 +2,11 @@
 
 #include <map>
 
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 #include "program/ir/addresses.h"
 #include "program/ir/binding.h"
 #include "program/ir/contexts.h"
-#include "base/support/algorithm.h"
-#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -1,11 +1,11 @@
 #include "ask/clients/call_graph.h"
 
-#include "program/ir/symbols.h"
 #include "ask/naming/names.h"
-#include "rewrite/prepare/world.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
 #include "base/support/error.h"
+#include "program/ir/symbols.h"
+#include "rewrite/prepare/world.h"
 
 namespace aliasfi {
 namespace {

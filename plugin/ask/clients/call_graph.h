@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ask/clients/targets.h"
-#include "solve/engine/solution.h"
 #include "base/support/graph_cut.h"
+#include "solve/engine/solution.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "ask/clients/classes.h"
 
-#include "program/ir/addresses.h"
 #include "base/support/algorithm.h"
+#include "program/ir/addresses.h"
 
 namespace aliasfi {
 

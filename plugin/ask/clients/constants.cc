@@ -1,9 +1,9 @@
 #include "ask/clients/constants.h"
 
+#include "base/support/algorithm.h"
 #include "program/ir/contexts.h"
 #include "solve/papers/dom.h"
 #include "solve/papers/ssa.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

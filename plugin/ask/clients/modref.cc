@@ -1,8 +1,8 @@
 #include "ask/clients/modref.h"
 
-#include "program/ir/symbols.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
+#include "program/ir/symbols.h"
 
 namespace aliasfi {
 

@@ -2,8 +2,8 @@
 
 #include "ask/clients/alias.h"
 #include "ask/clients/call_graph.h"
-#include "program/ir/contexts.h"
 #include "base/support/algorithm.h"
+#include "program/ir/contexts.h"
 
 namespace aliasfi {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <memory>
 
-#include "program/ir/program.h"
 #include "base/support/algorithm.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

@@ -3,9 +3,9 @@
 #include <set>
 
 #include "ask/diagnosis/remedies.h"
+#include "ask/naming/names.h"
 #include "program/ir/binding.h"
 #include "program/ir/contexts.h"
-#include "ask/naming/names.h"
 #include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {

@@ -6,7 +6,6 @@
 #include "ask/clients/precision.h"
 #include "ask/diagnosis/cause.h"
 #include "driver/analysis.h"
-#include "output/report/json_writer.h"
 
 namespace aliasfi {
 
@@ -27,8 +26,5 @@ using Retrial = std::function<std::unique_ptr<Analysis>(const std::vector<Remedy
 
 // Each suggestion is measured, so its gain is no estimate.
 Diagnosis diagnose(Analysis& analysis, uint64_t suggestions, const Retrial& retry);
-
-std::string diagnosis_text(const Program& program, const Diagnosis& diagnosis, uint64_t most_causes);
-void write_diagnosis(JsonWriter& json, const Program& program, const Diagnosis& diagnosis);
 
 }  // namespace aliasfi

@@ -1,8 +1,8 @@
 #include "ask/diagnosis/remedies.h"
 
-#include "program/ir/scalars.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/scalars.h"
 
 namespace aliasfi {
 namespace {

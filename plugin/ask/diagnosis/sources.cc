@@ -1,9 +1,9 @@
 #include "ask/diagnosis/sources.h"
 
 #include "ask/diagnosis/remedies.h"
-#include "program/ir/contexts.h"
 #include "ask/naming/names.h"
 #include "ask/query/external_flow.h"
+#include "program/ir/contexts.h"
 
 namespace aliasfi {
 namespace {

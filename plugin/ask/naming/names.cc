@@ -1,9 +1,9 @@
 #include "ask/naming/names.h"
 
-#include "program/ir/contexts.h"
-#include "program/ir/layout.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/contexts.h"
+#include "program/ir/layout.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 #include "ask/query/contexts.h"
 
-#include "program/ir/contexts.h"
 #include "base/support/algorithm.h"
+#include "program/ir/contexts.h"
 
 namespace aliasfi {
 namespace {

@@ -3,10 +3,10 @@
 #include <cctype>
 #include <optional>
 
-#include "program/ir/layout.h"
 #include "ask/query/scope.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
+#include "program/ir/layout.h"
 
 namespace aliasfi {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <queue>
 
-#include "program/ir/binding.h"
-#include "solve/engine/andersen.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
+#include "program/ir/binding.h"
 #include "rewrite/typing/type_rules.h"
+#include "solve/engine/andersen.h"
 
 namespace aliasfi {
 namespace {

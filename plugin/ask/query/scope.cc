@@ -1,11 +1,11 @@
 #include "ask/query/scope.h"
 
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 #include "program/ir/binding.h"
 #include "program/ir/contexts.h"
 #include "program/ir/layout.h"
 #include "program/ir/symbols.h"
-#include "base/support/algorithm.h"
-#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "program/ir/binding.h"
 #include "base/support/algorithm.h"
+#include "program/ir/binding.h"
 
 namespace aliasfi {
 namespace {

@@ -1,11 +1,11 @@
 #include "ask/stack/built_code.h"
 
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 #include "binary/elf/ownership.h"
 #include "binary/machine/ifunc.h"
 #include "binary/machine/vector_table.h"
 #include "binary/machine/walk.h"
-#include "base/support/algorithm.h"
-#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

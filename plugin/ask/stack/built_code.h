@@ -2,8 +2,8 @@
 // was inlined into them, and their optimised copies, and code without the plugin.
 #pragma once
 
-#include "rewrite/models/claims.h"
 #include "ask/stack/code_files.h"
+#include "rewrite/models/claims.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "ask/stack/claim_index.h"
 
-#include "binary/elf/ownership.h"
 #include "base/support/text.h"
+#include "binary/elf/ownership.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 // Finds the claims of the model files that are about a function.
 #pragma once
 
-#include "rewrite/models/model.h"
 #include "ask/stack/built_code.h"
+#include "rewrite/models/model.h"
 
 namespace aliasfi {
 

@@ -1,9 +1,9 @@
 #include "ask/stack/code_files.h"
 
+#include "base/support/algorithm.h"
 #include "binary/elf/ownership.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi {
 

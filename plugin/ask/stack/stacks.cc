@@ -1,10 +1,10 @@
 #include "ask/stack/stacks.h"
 
-#include "binary/machine/vector_table.h"
 #include "ask/naming/names.h"
-#include "rewrite/prepare/world.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
+#include "binary/machine/vector_table.h"
+#include "rewrite/prepare/world.h"
 
 namespace aliasfi {
 namespace {

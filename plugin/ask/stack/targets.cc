@@ -1,10 +1,10 @@
 #include "ask/stack/targets.h"
 
-#include "binary/elf/ownership.h"
 #include "ask/stack/frame_claims.h"
 #include "ask/stack/unseen_callbacks.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
+#include "binary/elf/ownership.h"
 
 namespace aliasfi {
 namespace {

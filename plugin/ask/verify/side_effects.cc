@@ -1,7 +1,7 @@
 #include "ask/verify/side_effects.h"
 
-#include "program/ir/symbols.h"
 #include "base/support/algorithm.h"
+#include "program/ir/symbols.h"
 
 namespace aliasfi {
 namespace {

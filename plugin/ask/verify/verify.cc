@@ -5,12 +5,12 @@
 #include <set>
 
 #include "ask/clients/alias.h"
+#include "ask/verify/side_effects.h"
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 #include "program/ir/contexts.h"
 #include "program/ir/symbols.h"
 #include "rewrite/models/model.h"
-#include "base/support/algorithm.h"
-#include "base/support/text.h"
-#include "ask/verify/side_effects.h"
 
 namespace aliasfi {
 namespace {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "ask/clients/constants.h"
-#include "program/link/link.h"
 #include "ask/verify/clashes.h"
 #include "ask/verify/trace_reader.h"
+#include "program/link/link.h"
 
 namespace aliasfi {
 

@@ -1,10 +1,10 @@
 #include "binary/elf/bindings.h"
 
+#include "base/support/algorithm.h"
+#include "base/support/text.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
 #include "rewrite/models/model.h"
-#include "base/support/algorithm.h"
-#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

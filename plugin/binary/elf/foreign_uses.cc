@@ -2,8 +2,8 @@
 
 #include <elf.h>
 
-#include "rewrite/models/model.h"
 #include "base/support/algorithm.h"
+#include "rewrite/models/model.h"
 
 namespace aliasfi {
 namespace {

@@ -5,10 +5,10 @@
 
 #include <memory>
 
-#include "binary/elf/riscv.h"
-#include "binary/elf/x86_vectors.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
+#include "binary/elf/riscv.h"
+#include "binary/elf/x86_vectors.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "binary/elf/ownership.h"
 
-#include "rewrite/models/model.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "rewrite/models/model.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 #include <capstone/capstone.h>
 
-#include "binary/machine/decoders.h"
 #include "base/support/algorithm.h"
+#include "binary/machine/decoders.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 // 32-bit ARM and Thumb.
 #include <capstone/capstone.h>
 
-#include "binary/machine/decoders.h"
 #include "base/support/algorithm.h"
+#include "binary/machine/decoders.h"
 
 namespace aliasfi {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <elf.h>
 
-#include "binary/machine/decoders.h"
 #include "base/support/algorithm.h"
+#include "binary/machine/decoders.h"
 
 namespace aliasfi {
 

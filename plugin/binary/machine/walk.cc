@@ -5,8 +5,8 @@
 #include <map>
 #include <set>
 
-#include "binary/machine/registers.h"
 #include "base/support/algorithm.h"
+#include "binary/machine/registers.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include <capstone/capstone.h>
 
+#include "base/support/algorithm.h"
 #include "binary/elf/x86_vectors.h"
 #include "binary/machine/decoders.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

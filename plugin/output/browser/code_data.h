@@ -1,9 +1,9 @@
 // The page's functions, with their source, their calls and their dereferences.
 #pragma once
 
+#include "ask/stack/stacks.h"
 #include "output/report/json_writer.h"
 #include "output/report/sources.h"
-#include "ask/stack/stacks.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "output/browser/page.h"
 
+#include "base/support/text.h"
 #include "output/browser/code_data.h"
 #include "output/browser/stack_data.h"
-#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {
@@ -14,6 +14,7 @@ constexpr std::string_view kStyle =
 #include "page.css.inc"
     ;
 constexpr std::string_view kScript =
+#include "output/diagnosis/diagnosis_output.h"
 #include "page.js.inc"
     ;
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ask/diagnosis/diagnosis.h"
-#include "output/report/sources.h"
 #include "ask/stack/stacks.h"
+#include "output/report/sources.h"
 
 namespace aliasfi {
 

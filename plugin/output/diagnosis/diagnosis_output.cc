@@ -1,5 +1,5 @@
-// The text and the JSON of a Diagnosis.
-#include "ask/diagnosis/diagnosis.h"
+#include "output/diagnosis/diagnosis_output.h"
+
 #include "ask/naming/names.h"
 #include "base/support/text.h"
 

@@ -1,12 +1,12 @@
 #include "output/report/comparison.h"
 
 #include "ask/clients/precision.h"
+#include "base/support/error.h"
 #include "output/report/json_writer.h"
 #include "output/report/text.h"
 #include "solve/engine/dense.h"
-#include "solve/papers/dom.h"
 #include "solve/engine/source_view.h"
-#include "base/support/error.h"
+#include "solve/papers/dom.h"
 
 namespace aliasfi {
 namespace {

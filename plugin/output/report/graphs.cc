@@ -3,9 +3,9 @@
 #include <deque>
 #include "ask/clients/folding.h"
 
-#include "rewrite/prepare/world.h"
 #include "output/report/quoting.h"
 #include "output/report/shared_targets.h"
+#include "rewrite/prepare/world.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "output/report/json.h"
 
-#include "output/report/shared_targets.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "output/report/shared_targets.h"
 
 namespace aliasfi {
 namespace {

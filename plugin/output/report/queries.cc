@@ -4,10 +4,10 @@
 #include "ask/query/accessors.h"
 #include "ask/query/contexts.h"
 #include "ask/query/holders.h"
-#include "output/report/json.h"
-#include "output/report/text.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
+#include "output/report/json.h"
+#include "output/report/text.h"
 
 namespace aliasfi {
 

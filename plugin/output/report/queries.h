@@ -2,9 +2,9 @@
 #pragma once
 
 #include "ask/clients/call_graph.h"
-#include "driver/analysis.h"
 #include "ask/naming/names.h"
 #include "ask/query/why.h"
+#include "driver/analysis.h"
 #include "output/report/json_writer.h"
 #include "output/report/sources.h"
 

@@ -3,11 +3,11 @@
 #include <set>
 
 #include "ask/clients/alias.h"
-#include "program/ir/contexts.h"
 #include "ask/query/contexts.h"
-#include "output/report/queries.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
+#include "output/report/queries.h"
+#include "program/ir/contexts.h"
 
 namespace aliasfi {
 namespace {

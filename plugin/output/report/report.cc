@@ -3,11 +3,11 @@
 #include "ask/clients/classes.h"
 #include "ask/clients/constants.h"
 #include "ask/clients/modref.h"
-#include "program/ir/contexts.h"
-#include "program/ir/symbols.h"
-#include "output/report/details.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
+#include "output/report/details.h"
+#include "program/ir/contexts.h"
+#include "program/ir/symbols.h"
 
 namespace aliasfi {
 namespace {

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "ask/clients/call_graph.h"
-#include "driver/analysis.h"
 #include "ask/naming/names.h"
+#include "driver/analysis.h"
 
 namespace aliasfi {
 

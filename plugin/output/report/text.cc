@@ -1,10 +1,10 @@
 #include "output/report/text.h"
 
 #include "ask/clients/folding.h"
-#include "output/report/shared_targets.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "base/support/version.h"
+#include "output/report/shared_targets.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "output/report/verdict.h"
 
 #include "ask/naming/names.h"
-#include "output/report/json_writer.h"
 #include "base/support/text.h"
+#include "output/report/json_writer.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 // `aliasfi stack`: its text and JSON, and its checks against limits.
 #pragma once
 
-#include "output/report/json_writer.h"
 #include "ask/stack/stacks.h"
+#include "output/report/json_writer.h"
 
 namespace aliasfi {
 

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "program/ir/addresses.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/addresses.h"
 
 namespace aliasfi {
 

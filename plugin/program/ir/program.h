@@ -10,9 +10,9 @@
 #include <string>
 #include <vector>
 
-#include "program/ir/offsets.h"
 #include "base/support/hash.h"
 #include "base/support/id.h"
+#include "program/ir/offsets.h"
 
 namespace aliasfi {
 

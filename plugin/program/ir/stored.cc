@@ -10,10 +10,10 @@
 #include <protozero/buffer_string.hpp>
 #include <protozero/varint.hpp>
 
+#include "base/support/error.h"
 #include "program/ir/builder.h"
 #include "program/ir/fields.h"
 #include "program/ir/validate.h"
-#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

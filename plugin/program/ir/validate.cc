@@ -1,7 +1,7 @@
 #include "program/ir/validate.h"
 
-#include "program/ir/fields.h"
 #include "base/support/algorithm.h"
+#include "program/ir/fields.h"
 
 namespace aliasfi {
 namespace {

@@ -1,11 +1,11 @@
 #include "program/link/link.h"
 
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
 #include "program/ir/binding.h"
 #include "program/ir/builder.h"
 #include "program/ir/fields.h"
 #include "program/ir/symbols.h"
-#include "base/support/algorithm.h"
-#include "base/support/error.h"
 
 namespace aliasfi {
 namespace {

@@ -3,13 +3,13 @@
 #include <map>
 #include <queue>
 
-#include "rewrite/contexts/copier.h"
-#include "rewrite/contexts/flows.h"
+#include "base/support/algorithm.h"
+#include "base/support/limits.h"
 #include "program/ir/binding.h"
 #include "program/ir/contexts.h"
 #include "program/ir/symbols.h"
-#include "base/support/algorithm.h"
-#include "base/support/limits.h"
+#include "rewrite/contexts/copier.h"
+#include "rewrite/contexts/flows.h"
 
 namespace aliasfi {
 namespace {

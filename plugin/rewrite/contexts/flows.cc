@@ -1,10 +1,10 @@
 #include "rewrite/contexts/flows.h"
 
-#include "program/ir/binding.h"
-#include "program/ir/contexts.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
 #include "base/support/limits.h"
+#include "program/ir/binding.h"
+#include "program/ir/contexts.h"
 
 namespace aliasfi {
 namespace {

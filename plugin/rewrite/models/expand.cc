@@ -1,12 +1,12 @@
 #include "rewrite/models/expand.h"
 
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
 #include "rewrite/models/hooks.h"
 #include "rewrite/models/instance.h"
-#include "base/support/algorithm.h"
-#include "base/support/error.h"
-#include "base/support/text.h"
 
 namespace aliasfi {
 namespace {

@@ -1,9 +1,9 @@
 #include "rewrite/models/instance.h"
 
-#include "program/ir/copies.h"
-#include "program/ir/scalars.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/copies.h"
+#include "program/ir/scalars.h"
 
 namespace aliasfi {
 namespace {

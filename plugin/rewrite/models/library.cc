@@ -1,9 +1,9 @@
 #include "rewrite/models/library.h"
 
-#include "program/ir/symbols.h"
-#include "rewrite/prepare/wrappers.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/symbols.h"
+#include "rewrite/prepare/wrappers.h"
 
 namespace aliasfi {
 

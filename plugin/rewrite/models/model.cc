@@ -1,7 +1,7 @@
 #include "rewrite/models/model.h"
 
-#include "rewrite/models/parser.h"
 #include "base/support/text.h"
+#include "rewrite/models/parser.h"
 
 namespace aliasfi {
 namespace {

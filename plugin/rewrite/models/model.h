@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "rewrite/models/claims.h"
 #include "base/support/algorithm.h"
 #include "base/support/hash.h"
+#include "rewrite/models/claims.h"
 
 namespace aliasfi {
 

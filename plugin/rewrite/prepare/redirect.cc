@@ -1,8 +1,8 @@
 #include "rewrite/prepare/redirect.h"
 
+#include "base/support/algorithm.h"
 #include "program/ir/fields.h"
 #include "program/ir/symbols.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "rewrite/prepare/unseen_calls.h"
 
-#include "program/ir/symbols.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/symbols.h"
 
 namespace aliasfi {
 namespace {

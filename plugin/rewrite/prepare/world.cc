@@ -1,8 +1,8 @@
 #include "rewrite/prepare/world.h"
 
-#include "program/ir/symbols.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
+#include "program/ir/symbols.h"
 
 namespace aliasfi {
 namespace {

@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "program/ir/binding.h"
-#include "program/ir/symbols.h"
 #include "base/sets/inclusion_graph.h"
 #include "base/support/algorithm.h"
+#include "program/ir/binding.h"
+#include "program/ir/symbols.h"
 #include "rewrite/typing/views.h"
 
 namespace aliasfi {

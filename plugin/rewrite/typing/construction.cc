@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "program/ir/signatures.h"
-#include "program/ir/symbols.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
+#include "program/ir/signatures.h"
+#include "program/ir/symbols.h"
 
 namespace aliasfi {
 namespace {

@@ -1,7 +1,7 @@
 #include "rewrite/typing/copy_ends.h"
 
-#include "program/ir/binding.h"
 #include "base/support/algorithm.h"
+#include "program/ir/binding.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 #include "rewrite/typing/dereferences.h"
 
+#include "base/support/algorithm.h"
 #include "program/ir/builder.h"
 #include "program/ir/dominators.h"
-#include "base/support/algorithm.h"
 #include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {

@@ -1,8 +1,8 @@
 #include "rewrite/typing/numbers.h"
 
+#include "base/support/algorithm.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {

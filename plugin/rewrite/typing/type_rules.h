@@ -8,8 +8,8 @@
 #include <map>
 #include <optional>
 
-#include "program/ir/scalars.h"
 #include "base/support/limits.h"
+#include "program/ir/scalars.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "solve/engine/activations.h"
 
-#include "program/ir/binding.h"
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
+#include "program/ir/binding.h"
 
 namespace aliasfi {
 

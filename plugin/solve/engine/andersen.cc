@@ -1,8 +1,8 @@
 #include "solve/engine/andersen.h"
 
-#include "program/ir/binding.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/binding.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 // Andersen's loads, stores and escapes.
-#include "solve/engine/andersen.h"
 #include "base/support/algorithm.h"
 #include "rewrite/typing/type_rules.h"
+#include "solve/engine/andersen.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "solve/engine/dense.h"
 
-#include "solve/engine/kill_rule.h"
 #include "base/support/algorithm.h"
+#include "solve/engine/kill_rule.h"
 
 namespace aliasfi {
 

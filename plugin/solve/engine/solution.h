@@ -4,9 +4,9 @@
 #include <memory>
 #include <string>
 
+#include "base/support/budget.h"
 #include "program/ir/signatures.h"
 #include "solve/memory/parcels.h"
-#include "base/support/budget.h"
 
 namespace aliasfi {
 

@@ -1,7 +1,7 @@
 #include "solve/engine/source_view.h"
 
-#include "program/ir/contexts.h"
 #include "base/support/algorithm.h"
+#include "program/ir/contexts.h"
 
 namespace aliasfi {
 namespace {

@@ -1,8 +1,8 @@
 // The table of cells, and which of them overlap. memory.h says what a cell is.
 #pragma once
 
-#include "program/ir/program.h"
 #include "base/support/limits.h"
+#include "program/ir/program.h"
 
 namespace aliasfi {
 

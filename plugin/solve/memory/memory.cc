@@ -2,9 +2,9 @@
 
 #include <numeric>
 
+#include "base/support/algorithm.h"
 #include "program/ir/addresses.h"
 #include "program/ir/layout.h"
-#include "base/support/algorithm.h"
 #include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {

@@ -13,8 +13,8 @@
 
 #include <optional>
 
-#include "program/ir/program.h"
 #include "base/sets/set_store.h"
+#include "program/ir/program.h"
 #include "solve/memory/cells.h"
 
 namespace aliasfi {

@@ -18,8 +18,8 @@
 #pragma once
 
 #include "solve/engine/annotations.h"
-#include "solve/papers/bcch_kills.h"
 #include "solve/engine/refinement.h"
+#include "solve/papers/bcch_kills.h"
 
 namespace aliasfi {
 

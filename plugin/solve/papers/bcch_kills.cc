@@ -1,8 +1,8 @@
 #include "solve/papers/bcch_kills.h"
 
-#include "solve/engine/kill_rule.h"
 #include "base/support/algorithm.h"
 #include "rewrite/typing/type_rules.h"
+#include "solve/engine/kill_rule.h"
 
 namespace aliasfi {
 

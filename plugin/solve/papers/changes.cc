@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "program/ir/binding.h"
 #include "base/support/algorithm.h"
+#include "program/ir/binding.h"
 
 namespace aliasfi {
 

@@ -1,8 +1,8 @@
 #include "solve/papers/dom.h"
 
-#include "program/ir/dominators.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/dominators.h"
 
 namespace aliasfi {
 

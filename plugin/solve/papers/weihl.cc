@@ -1,8 +1,8 @@
 #include "solve/papers/weihl.h"
 
+#include "base/support/algorithm.h"
 #include "program/ir/binding.h"
 #include "solve/papers/weihl_relations.h"
-#include "base/support/algorithm.h"
 
 namespace aliasfi {
 namespace {
