@@ -129,10 +129,10 @@ class Command {
 
   // With no way in, every answer would be empty.
   void require_root() const {
-    const Program& program = analysis_->program;
+    const PreparedProgram& program = analysis_->program;
     const auto is_hardware = [&](const Call& call) {
       const ObjectId callee = program.constant_object(call.callee);
-      return callee && program.objects[callee].has(Object::kHardware);
+      return callee && program.objects[callee].has(Role::Hardware);
     };
     for (StatementId id : program.statements_of(kStartup)) {
       const Statement& statement = program.statements[id];
@@ -149,7 +149,7 @@ class Command {
   }
 
   void note_unknown_functions() {
-    const Program& program = analysis_->program;
+    const PreparedProgram& program = analysis_->program;
     std::vector<std::string> unknown;
     for (const Object& object : program.objects)
       if (object.is_unknown_code() && object.definition == Definition::None)

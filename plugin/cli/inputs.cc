@@ -3,6 +3,7 @@
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
+#include "binary/elf/bindings.h"
 
 namespace aliasfi {
 namespace {
@@ -103,14 +104,23 @@ Inputs load_inputs(const std::vector<std::string>& paths, Openness openness, Wor
   select_members(files);
   if (!has_units(files)) refuse(paths.front(), files);
   Inputs inputs;
-  add_notes(examine_surroundings(files, openness, world), openness, inputs.notes);
+  for (ElfFile& file : files)
+    if (file.kind == ElfFile::Kind::Object) follow_symbol_table(file);
+  Surroundings surroundings = examine_surroundings(files, openness, std::move(world));
+  world = std::move(surroundings.world);
+  add_notes(surroundings.foreign, openness, inputs.notes);
   reject_duplicates(files);
   if (code) code->before_link(files);
   std::vector<Unit> units;
   for (ElfFile& file : files) {
     if (file.units.empty())
       inputs.notes.push_back(fmt::format("{} was built without the plugin and is unknown code", file.name));
-    for (Unit& unit : file.units) units.push_back(std::move(unit));
+    for (Unit& unit : file.units) {
+      const UnitLinkage& linkage = surroundings.units[units.size()];
+      unit.file = linkage.file;
+      for (ObjectId id : linkage.objects.ids()) unit.program.objects[id].linkage = linkage.objects[id];
+      units.push_back(std::move(unit));
+    }
   }
   inputs.program = link(std::move(units), &inputs.units);
   if (code) code->after_link(std::move(files), inputs.units, inputs.program);

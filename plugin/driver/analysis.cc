@@ -19,7 +19,7 @@
 namespace aliasfi {
 namespace {
 
-ContextOptions context_options(const Program& program, const AnalysisOptions& options) {
+ContextOptions context_options(const PreparedProgram& program, const AnalysisOptions& options) {
   ContextOptions contexts{options.context_budget};
   if (options.asked_from.empty()) return contexts;
   const Placement placement(program);
@@ -53,13 +53,13 @@ ModelTable load_models(const std::vector<std::string>& files, const World& world
 Analysis::Analysis(Program linked, const AnalysisOptions& chosen)
     : options(chosen),
       models(load_models(chosen.model_files, chosen.world, chosen.tried_models)),
-      program(prepare(std::move(linked))),
+      program(prepare(PreparedProgram(std::move(linked)))),
       workspace(program, chosen.strict_types) {}
 
-Program Analysis::prepare(Program linked) {
+PreparedProgram Analysis::prepare(PreparedProgram linked) {
   Stopwatch clock;
   linked.has_types &= options.memory == MemoryModel::Typed;
-  Builder build(linked);
+  Rewriter build(linked);
   settle_fixed_addresses(build);
   add_unseen_calls(build, options.world);
   redirect_symbols(build, options.world);
@@ -78,7 +78,7 @@ Program Analysis::prepare(Program linked) {
   if (options.function_pointers_only) keep_function_pointers_only(linked);
   phases.push_back({"prepare", std::exchange(clock, {}).seconds()});
   // Settling the types has numbered the spans anew.
-  Builder copies(linked);
+  Rewriter copies(linked);
   joined_callers = add_contexts(copies, context_options(linked, options));
   if (linked.copied_functions != 0) phases.push_back({"contexts", clock.seconds()});
   return linked;

@@ -19,14 +19,14 @@ class Analysis {
   std::vector<Phase> phases;
   std::vector<std::string> warnings;  // About the user's input.
   std::vector<JoinedCallers> joined_callers;
-  const Program program;
+  const PreparedProgram program;
   Workspace workspace;
 
   Solution& solution();  // Solves on first use.
 
  private:
   // Adds what the solvers need: the memory model, library models, roots, allocation wrappers and contexts.
-  Program prepare(Program linked);
+  PreparedProgram prepare(PreparedProgram linked);
 
   std::shared_ptr<Solution> solution_;
 };

@@ -5,7 +5,7 @@
 
 namespace aliasfi {
 
-void keep_function_pointers_only(Program& program) {
+void keep_function_pointers_only(PreparedProgram& program) {
   Table<ObjectId, bool> matters;
   {
     Workspace workspace(program);

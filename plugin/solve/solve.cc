@@ -120,7 +120,7 @@ class Ladder {
 
 }  // namespace
 
-bool can_solve(const Program& program, Solver solver) {
+bool can_solve(const PreparedProgram& program, Solver solver) {
   return solver != Solver::Dense || source_statements(program) <= kMostDenseStatements;
 }
 

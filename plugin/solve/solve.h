@@ -41,7 +41,7 @@ struct Phase {
   double seconds;
 };
 
-bool can_solve(const Program& program, Solver solver);
+bool can_solve(const PreparedProgram& program, Solver solver);
 
 // When the budget runs out, the answer is that of the last solver that finished, or weihl's, with a notice.
 // Throws Error if the program is too large for dense.

@@ -18,7 +18,7 @@ struct Pointer {
 
 class Interpreter {
  public:
-  Interpreter(const Program& program, uint32_t seed, std::set<Sighting>& seen)
+  Interpreter(const PreparedProgram& program, uint32_t seed, std::set<Sighting>& seen)
       : program_(program), placement_(program), dice_(seed), seen_(seen) {}
 
   Pointer call(FunctionId id, Pointer argument) {
@@ -152,7 +152,7 @@ class Interpreter {
     }
   }
 
-  const Program& program_;
+  const PreparedProgram& program_;
   Placement placement_;
   Dice dice_;
   std::set<Sighting>& seen_;
@@ -165,7 +165,7 @@ class Interpreter {
 
 }  // namespace
 
-void interpret(const Program& program, uint32_t seed, std::set<Sighting>& seen) {
+void interpret(const PreparedProgram& program, uint32_t seed, std::set<Sighting>& seen) {
   try {
     Interpreter(program, seed, seen).call(kStartup, {});
   } catch (const Stop&) {

@@ -16,6 +16,6 @@ struct Sighting {
 };
 
 // A run ends at its first undefined behaviour.
-void interpret(const Program& program, uint32_t seed, std::set<Sighting>& seen);
+void interpret(const PreparedProgram& program, uint32_t seed, std::set<Sighting>& seen);
 
 }  // namespace aliasfi::test

@@ -11,7 +11,7 @@ class Generator {
  public:
   Generator(uint32_t seed, const Shape& shape) : dice_(seed), shape_(shape) {}
 
-  Program run() {
+  PreparedProgram run() {
     const TypeId pointer = program_.types.add({.kind = TypeKind::Scalar, .size = kWord});
     for (int i = 0; i < 4; ++i) add_variable(ObjectKind::Global, pointer);
     if (shape_.aggregates) {
@@ -136,7 +136,7 @@ class Generator {
 
   Dice dice_;
   Shape shape_;
-  Program program_ = empty_program(kWord);
+  PreparedProgram program_{empty_program(kWord)};
   Builder build_{program_};
   std::vector<Operand> variables_;
   std::vector<Operand> functions_;
@@ -145,6 +145,6 @@ class Generator {
 
 }  // namespace
 
-Program random_program(uint32_t seed, const Shape& shape) { return Generator(seed, shape).run(); }
+PreparedProgram random_program(uint32_t seed, const Shape& shape) { return Generator(seed, shape).run(); }
 
 }  // namespace aliasfi::test

@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi::test {
 
@@ -33,6 +33,6 @@ class Dice {
   std::mt19937 engine_;
 };
 
-Program random_program(uint32_t seed, const Shape& shape = {});
+PreparedProgram random_program(uint32_t seed, const Shape& shape = {});
 
 }  // namespace aliasfi::test

@@ -56,7 +56,7 @@ class Iteration {
   State bound_forward(const Answer& answer, const State& state, FunctionId caller, FunctionId callee);
 
   Workspace& workspace_;
-  const Program& program_;
+  const PreparedProgram& program_;
   Memory& memory_;
   Answer answer_;
   std::map<StatementId, State> generated_;  // By each store.

@@ -109,7 +109,7 @@ class Weihl {
     }
   }
 
-  const Program& program_;
+  const PreparedProgram& program_;
   Memory& memory_;
   Relation affect_;
   Relation modval_;

@@ -10,13 +10,13 @@ namespace {
 
 constexpr Shape kManyCalls{.functions = 6, .blocks = 3};
 
-Program with_contexts(Program program, const ContextOptions& options = {}) {
-  Builder build(program);
+PreparedProgram with_contexts(PreparedProgram program, const ContextOptions& options = {}) {
+  Rewriter build(program);
   add_contexts(build, options);
   return program;
 }
 
-std::set<Sighting> sightings_in_source_terms(const Program& program) {
+std::set<Sighting> sightings_in_source_terms(const PreparedProgram& program) {
   std::set<Sighting> seen;
   for (uint32_t run = 0; run < 30; ++run) interpret(program, run, seen);
   std::set<Sighting> renamed;
@@ -30,7 +30,7 @@ TEST(Contexts, ChangeNoRun) {
   uint32_t copies = 0;
   for_each_program(800, {.functions = 6, .blocks = 3, .unknown_code = true, .exceptions = true},
                    [&](Workspace& w) {
-                     const Program copied = with_contexts(w.program);
+                     const PreparedProgram copied = with_contexts(w.program);
                      copies += copied.copied_functions;
                      ASSERT_EQ(sightings_in_source_terms(copied), sightings_in_source_terms(w.program));
                    });
@@ -39,7 +39,7 @@ TEST(Contexts, ChangeNoRun) {
 
 TEST(Contexts, EachSolverStillEqualsItsReference) {
   for_each_program(60, kManyCalls, [](Workspace& source) {
-    const Program program = with_contexts(source.program);
+    const PreparedProgram program = with_contexts(source.program);
     Workspace w(program);
     expect_equal(*solved(w, Solver::Weihl), reference_weihl(w));
     expect_equal(*solved(w, Solver::Andersen), reference_andersen(w));
@@ -53,7 +53,7 @@ TEST(Contexts, TheAnswerInSourceTermsAllowsWhatARunSees) {
   size_t in_copied_functions = 0;
   for_each_program(
       400, {.functions = 6, .blocks = 3, .unknown_code = true, .exceptions = true}, [&](Workspace& source) {
-        const Program program = with_contexts(source.program);
+        const PreparedProgram program = with_contexts(source.program);
         Workspace w(program);
         const std::set<Sighting> seen = sightings_in_source_terms(source.program);
         for (const SolverInfo& info : kSolvers) {
@@ -77,7 +77,7 @@ TEST(Contexts, AndersenOnlyLosesTargets) {
   size_t with = 0;
   size_t without = 0;
   for_each_program(400, {.functions = 6, .blocks = 3, .aggregates = false}, [&](Workspace& source) {
-    const Program program = with_contexts(source.program);
+    const PreparedProgram program = with_contexts(source.program);
     Workspace w(program);
     const auto coarse = solved(source, Solver::Andersen);
     const auto sharp = in_source_terms(solved(w, Solver::Andersen));

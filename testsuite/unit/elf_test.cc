@@ -3,6 +3,7 @@
 
 #include "base/support/algorithm.h"
 #include "base/support/files.h"
+#include "binary/elf/bindings.h"
 #include "binary/elf/instructions.h"
 #include "binary/elf/surroundings.h"
 #include "program/link/link.h"
@@ -68,8 +69,8 @@ TEST(ElfFile, FuzzedFilesAreRefusedOrExamined) {
             static_cast<char>(dice.one_in(3) ? 0xff : dice.below(256));
       try {
         std::vector<ElfFile> files = decode_elf(bytes, name);
-        World world;
-        examine_surroundings(files, Openness::FromFiles, world);
+        if (files.front().kind == ElfFile::Kind::Object) follow_symbol_table(files.front());
+        examine_surroundings(files, Openness::FromFiles, {});
         accepted += !files.front().units.empty() && !link(std::move(files.front().units)).functions.empty();
       } catch (const Error&) {
         ++refused;

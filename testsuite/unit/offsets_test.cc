@@ -47,7 +47,7 @@ TEST(Offsets, SpansThatShareAByteOverlap) {
 TEST(Offsets, ACellHoldsEveryByteOfItsAccess) {
   Dice dice(3);
   for (uint32_t i = 0; i < seeds(2000); ++i) {
-    Program program = empty_program(8);
+    PreparedProgram program{empty_program(8)};
     const TypeId element = program.types.add({.size = 1 + dice.below(12)});
     const int64_t size = program.types[element].size * (1 + dice.below(6));
     const TypeId array = program.types.add({.kind = TypeKind::Array, .size = size, .element = element});

@@ -14,7 +14,7 @@ template <class Check>
 void for_each_program(uint32_t count, const Shape& shape, Check check) {
   for (uint32_t seed = 0; seed < seeds(count) && !testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
-    const Program program = random_program(seed, shape);
+    const PreparedProgram program = random_program(seed, shape);
     Workspace workspace(program);
     check(workspace);
   }

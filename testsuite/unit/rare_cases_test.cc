@@ -42,8 +42,8 @@ class RareCase : public testing::Test {
               workspace.sets.elements<AddressId>(addresses));
   }
 
-  Program program = empty_program(8);
-  Builder build{program};
+  PreparedProgram program{empty_program(8)};
+  Rewriter build{program};
   const Operand main = function();
   const Operand a = add(ObjectKind::Global);
   const Operand b = add(ObjectKind::Global);

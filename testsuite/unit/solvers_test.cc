@@ -153,7 +153,7 @@ TEST(Ladder, EverySolverAllowsWhatARunSees) {
 
 TEST(FunctionPointersOnly, KeepsTheCallGraph) {
   for_each_program(300, kWithUnknownCode, [](Workspace& w) {
-    Program reduced = w.program;
+    PreparedProgram reduced = w.program;
     keep_function_pointers_only(reduced);
     Workspace other(reduced);
     const auto full = solved(w, Solver::Andersen);
@@ -168,7 +168,7 @@ TEST(FunctionPointersOnly, KeepsTheCallGraph) {
 }
 
 TEST(Budget, FallsBackToACoarserAnswerAndSaysSo) {
-  const Program program = random_program(7);
+  const PreparedProgram program = random_program(7);
   Workspace workspace(program);
   const auto late = solved(workspace, Solver::Ssa, {.seconds = 1e-12});
   EXPECT_EQ(late->notices,
@@ -178,7 +178,7 @@ TEST(Budget, FallsBackToACoarserAnswerAndSaysSo) {
 }
 
 TEST(Budget, KeepsTheLastStepThatFinished) {
-  const Program program = random_program(7);
+  const PreparedProgram program = random_program(7);
   Workspace workspace(program);
   int steps = 0;
   const auto stop_after_andersen = [&] {
@@ -199,7 +199,7 @@ bool differs_from_dense(Workspace& workspace) {
 }
 
 // Takes out the stores whose pointers have no target under dense. Returns whether there were any.
-bool remove_crashing_stores(Program& program) {
+bool remove_crashing_stores(PreparedProgram& program) {
   Workspace workspace(program);
   const auto dense = solved(workspace, Solver::Dense);
   std::vector<StatementId> crashing;
@@ -219,7 +219,7 @@ TEST(Conjecture, TheFixedPointIsNotAlwaysFlowSensitive) {
     uint32_t different_and_crashing = 0;
     uint32_t different_once_mended = 0;
     for_each_program(5000, {.functions = 1, .aggregates = false, .loops = loops}, [&](Workspace& w) {
-      Program mended = w.program;
+      PreparedProgram mended = w.program;
       if (!remove_crashing_stores(mended)) {
         different += differs_from_dense(w);
         return;

@@ -60,7 +60,7 @@ TEST(Walk, AnUnknownInstructionIsReported) {
 
 std::string stacks_of(std::vector<ElfFile> files) {
   AnalysisOptions options;
-  examine_surroundings(files, Openness::FromFiles, options.world);
+  options.world = examine_surroundings(files, Openness::FromFiles, {}).world;
   CodeFiles code;
   code.before_link(files);
   std::vector<UnitMap> maps;

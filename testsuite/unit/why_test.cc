@@ -21,7 +21,7 @@ bool store_feeds_load(Solution& solution, const Statement& store, const Statemen
 }
 
 void expect_connected(Solution& solution, const std::vector<Step>& chain, RegisterId asked, ObjectId target) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   ASSERT_FALSE(chain.empty());
   EXPECT_EQ(program.constant_object(chain.front().from), target);
   EXPECT_EQ(chain.back().to, Operand(asked));
@@ -48,7 +48,7 @@ TEST(Why, EveryTargetHasAConnectedChainThatDeliversIt) {
   size_t chains = 0;
   for (uint32_t seed = 0; seed < seeds(200) && !HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
-    const Program program = random_program(seed);
+    const PreparedProgram program = random_program(seed);
     Workspace w(program);
     for (Solver solver : {Solver::Andersen, Solver::Ssa}) {
       const auto solution = solved(w, solver);
@@ -79,7 +79,7 @@ TEST(Why, ExternalHasAFirstCauseAndNoStepTwice) {
   size_t chains = 0;
   for (uint32_t seed = 0; seed < seeds(400) && !HasFailure(); ++seed) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
-    const Program program = random_program(seed, {.unknown_code = true});
+    const PreparedProgram program = random_program(seed, {.unknown_code = true});
     Workspace w(program);
     const auto solution = solved(w, Solver::Andersen);
     Explainer explainer(*solution);
@@ -99,8 +99,8 @@ TEST(Why, ExternalHasAFirstCauseAndNoStepTwice) {
 
 // `all` stops listing the objects once they have escaped through it.
 TEST(Why, FindsTheEscapeOfAnObjectThatIsNoLongerListed) {
-  Program program = empty_program(8);
-  Builder build(program);
+  PreparedProgram program{empty_program(8)};
+  Rewriter build(program);
   const RegisterId all = build.temporary();
   build.begin_function(kStartup);
   build.begin_next_block();
@@ -121,8 +121,8 @@ TEST(Why, FindsTheEscapeOfAnObjectThatIsNoLongerListed) {
 }
 
 TEST(Why, TakesTheShorterOfTwoChains) {
-  Program program = empty_program(8);
-  Builder build(program);
+  PreparedProgram program{empty_program(8)};
+  Rewriter build(program);
   const ObjectId target = program.objects.add({.size = 8});
   const std::array regs = {build.temporary(), build.temporary(), build.temporary()};
   build.begin_function(kStartup);

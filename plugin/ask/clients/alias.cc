@@ -39,7 +39,7 @@ void add_variables_in_memory(Solution& solution, Names& names, ObjectId id,
 }
 
 void add_variables_in_registers(Solution& solution, FunctionId function, std::vector<PointerVariable>& all) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   SetStore& sets = solution.workspace.sets;
   std::map<std::pair<uint32_t, std::string>, PointerVariable> variables;
   const Object& owner = program.object_of(function);
@@ -66,7 +66,7 @@ void add_variables_in_registers(Solution& solution, FunctionId function, std::ve
 bool is_known_outside(Solution& solution, ObjectId id) {
   const Object& object = solution.program.objects[id];
   return solution.escaped(id) || id <= kLiteralsObject || object.definition == Definition::None ||
-         object.has(Object::kOutside);
+         object.has(Role::Outside);
 }
 
 bool may_alias(Solution& solution, Set a, Set b) {
@@ -115,7 +115,7 @@ std::string answer_probe(Solution& solution, Names& names, const std::vector<Sit
 }
 
 std::vector<PointerVariable> pointer_variables(Solution& solution, Names& names, bool globals_only) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   std::vector<PointerVariable> all;
   for (ObjectId id : program.objects.ids()) {
     const Object& object = program.objects[id];
@@ -131,7 +131,7 @@ std::vector<PointerVariable> pointer_variables(Solution& solution, Names& names,
 }
 
 std::vector<PointerVariable> pointers_of(Solution& solution, Names& names, const std::string& name) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   std::vector<std::string> known;
   HashSet<ObjectId> wanted;
   for (ObjectId id : program.objects.ids()) {

@@ -11,13 +11,13 @@ namespace aliasfi {
 namespace {
 
 // GCC expands these in place.
-bool is_intrinsic(const Program& program, const Object& function) {
+bool is_intrinsic(const PreparedProgram& program, const Object& function) {
   return program.text(function.symbol).starts_with("__builtin_");
 }
 
 }  // namespace
 
-bool precedes(const Program& program, const Position& a, const Position& b) {
+bool precedes(const PreparedProgram& program, const Position& a, const Position& b) {
   return a.file == b.file ? a < b : program.text(a.file) < program.text(b.file);
 }
 
@@ -156,7 +156,7 @@ void CallGraph::cut(const CallGraphCut& cut) {
     std::erase_if(*list, [&](ObjectId function) { return !paths.keeps(function); });
 }
 
-std::vector<ObjectId> find_functions(const Program& program, const std::string& name) {
+std::vector<ObjectId> find_functions(const PreparedProgram& program, const std::string& name) {
   std::vector<ObjectId> found;
   std::vector<std::string> known;
   for (ObjectId id : program.objects.ids()) {

@@ -33,7 +33,7 @@ class CallGraph {
   const std::vector<ObjectId>& successors(ObjectId node) const { return all_successors()[node]; }
 
   Solution& solution;
-  const Program& program;
+  const PreparedProgram& program;
   std::vector<CallEntry> calls;     // In source order.
   std::vector<ObjectId> functions;  // Those with a body, and those that are called.
   std::vector<ObjectId> roots;      // main, constructors, destructors.
@@ -58,9 +58,9 @@ class CallGraph {
 };
 
 // Orders positions as a reader would: by file name, line and column.
-bool precedes(const Program& program, const Position& a, const Position& b);
+bool precedes(const PreparedProgram& program, const Position& a, const Position& b);
 
 // The functions called `name`: a symbol, unit:symbol, or a source name. Throws an Error with near matches.
-std::vector<ObjectId> find_functions(const Program& program, const std::string& name);
+std::vector<ObjectId> find_functions(const PreparedProgram& program, const std::string& name);
 
 }  // namespace aliasfi

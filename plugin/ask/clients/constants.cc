@@ -117,7 +117,7 @@ class Propagation {
       const CellId cell = memory_.cell(pointer, load.span);
       return cell && memory_[cell].span.at.exact() &&
              memory_[cell].span.size == program_.spans[load.span].size && object.kind != ObjectKind::Heap &&
-             object.definition != Definition::None && !object.has(Object::kMany);
+             object.definition != Definition::None && !object.is_many();
     };
     if (pointers.empty() || !limits.has_few_targets(sets_, pointers) || memory_.reaches_pool(pointers) ||
         sets_.intersects(memory_.objects_in(pointers), mixed_up_) ||
@@ -181,7 +181,7 @@ class Propagation {
   }
 
   Solution& andersen_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   std::vector<ConstantLoad> results_;

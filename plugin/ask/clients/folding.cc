@@ -41,7 +41,7 @@ class Folder {
   }
 
  private:
-  const Program& program_;
+  const PreparedProgram& program_;
   const std::vector<ObjectId>& kept_;
   HashMap<ObjectId, std::vector<CallEntry>> inner_calls_;
   HashMap<ObjectId, CallEntry> behind_;

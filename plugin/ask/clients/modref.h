@@ -28,7 +28,7 @@ class ModRef {
   void add(Effects& to, const Effects& more);
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Table<ObjectId, Effects> functions_;
 };

@@ -14,7 +14,7 @@ constexpr size_t kNeighbours = 8;
 }  // namespace
 
 Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& counted) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   SetStore& sets = solution.workspace.sets;
   std::vector<uint32_t> escaped_objects;
   for (ObjectId id : program.objects.ids()) {

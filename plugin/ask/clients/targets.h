@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "base/support/algorithm.h"
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 

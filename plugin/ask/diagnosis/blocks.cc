@@ -63,8 +63,8 @@ class BlockFinder {
     for (ObjectId id : program_.objects.ids())
       if (const Object& object = program_.objects[id];
           records_[id] >= value_of(Limit::UnpooledRecords) && object.holds_data() &&
-          object.kind != ObjectKind::Local && !object.has(Object::kReadOnly) &&
-          !object.has(Object::kOutside) && program_.rules->holds_any_type(id))
+          object.kind != ObjectKind::Local && !object.has(Object::kReadOnly) && !object.has(Role::Outside) &&
+          program_.rules->holds_any_type(id))
         mixed.push_back(id.index);
     mixed_ = sets_.of(std::move(mixed));
   }
@@ -165,7 +165,7 @@ class BlockFinder {
       const Object& object = program_.objects[function.object];
       const RegisterId result = function.results.front();
       if (types.size() >= kFewestTypesFromAllocator && function.fresh.empty() &&
-          !object.has(Object::kModelled) && !program_.registers[result].pointee && !fresh[result].empty() &&
+          !object.has(Role::Modelled) && !program_.registers[result].pointee && !fresh[result].empty() &&
           program_.text(object.signature.classes).find('i') != std::string::npos)
         found.emplace(id, fresh[result]);
     }
@@ -185,7 +185,7 @@ class BlockFinder {
   }
 
   Analysis& analysis_;
-  const Program& program_;
+  const PreparedProgram& program_;
   Solution& solution_;
   SetStore& sets_;
   Memory& memory_;

@@ -7,7 +7,7 @@
 namespace aliasfi {
 namespace {
 
-bool holds_pointers(const Program& program, TypeId type) {
+bool holds_pointers(const PreparedProgram& program, TypeId type) {
   bool found = false;
   if (type)
     for_each_scalar(program, type, Span::anywhere(), [&](const Scalar& scalar) {
@@ -23,7 +23,7 @@ bool can_be_named(const std::string& symbol) {
 
 }  // namespace
 
-Remedies::Remedies(const Program& program, const AnalysisOptions& options)
+Remedies::Remedies(const PreparedProgram& program, const AnalysisOptions& options)
     : program_(program), options_(options) {
   for (const Call& call : program.calls)
     if (const ObjectId callee = program.constant_object(call.callee); callee && !call.via)
@@ -114,7 +114,7 @@ Remedy Remedies::for_library_state() const {
   return {"", "", "unknown code may use it too, so this goes away with the last unknown function or library"};
 }
 
-Remedy Remedies::for_variable(const Program& program, ObjectId variable) {
+Remedy Remedies::for_variable(const PreparedProgram& program, ObjectId variable) {
   const Object& object = program.objects[variable];
   const std::string& symbol = program.text(object.symbol);
   if (!can_be_named(symbol)) return rebuild();

@@ -7,14 +7,14 @@ namespace aliasfi {
 
 class Remedies {
  public:
-  Remedies(const Program& program, const AnalysisOptions& options);
+  Remedies(const PreparedProgram& program, const AnalysisOptions& options);
 
   Remedy for_function(ObjectId function) const;
   Remedy for_asm_in(ObjectId function) const;
   Remedy for_allocator(ObjectId function) const;
   Remedy for_library_state() const;
   Remedy for_fixed_addresses() const;
-  static Remedy for_variable(const Program& program, ObjectId variable);
+  static Remedy for_variable(const PreparedProgram& program, ObjectId variable);
   static Remedy for_outside_code();
   static Remedy for_entries();
   static Remedy closed();
@@ -28,7 +28,7 @@ class Remedies {
  private:
   Remedy modelled(ObjectId function, std::vector<std::string> effects, const std::string& start) const;
 
-  const Program& program_;
+  const PreparedProgram& program_;
   const AnalysisOptions& options_;
   HashMap<ObjectId, const Call*> calls_;  // One of each function that is called by name.
 };

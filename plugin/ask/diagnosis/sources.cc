@@ -76,7 +76,7 @@ class SourceFinder {
     if (origin.callee) return of_callee(origin.callee, origin.statement);
     if (function == kStartup) return of_start(origin.statement);
     const ObjectId owner = program_.functions[source_of(program_.functions, function)].object;
-    if (program_.objects[owner].has(Object::kHardware)) return of_device();
+    if (program_.objects[owner].has(Role::Hardware)) return of_device();
     if (program_.objects[owner].definition == Definition::None) return of_callee(owner, {});
     if (const CallId call = program_.statements[origin.statement].call; call && program_.calls[call].via)
       return {"calls that the source does not show",
@@ -98,7 +98,7 @@ class SourceFinder {
           statement.call ? program_.constant_object(program_.calls[statement.call].callee) : ObjectId();
       if (callee && i <= origin.statement.index &&
           (program_.calls[statement.call].kind == CallKind::Modelled ||
-           program_.objects[callee].has(Object::kModelled)))
+           program_.objects[callee].has(Role::Modelled)))
         return of_callee(callee, StatementId(i));
     }
     if (has_sync) return {"asm", {title(owner)}, position, remedies_.for_asm_in(owner)};
@@ -123,15 +123,13 @@ class SourceFinder {
     const Position position = call ? program_.statements[call].position : Position();
     if (!world_.closed && symbol.starts_with("dl") && closed_models_.find(symbol))
       return {"code loaded at run time", {symbol}, position, Remedies::closed()};
-    if (const Model* model = models_.find(symbol); model && callee.has(Object::kModelled) &&
+    if (const Model* model = models_.find(symbol); model && callee.has(Role::Modelled) &&
                                                    !has_word(*model, Word::Escape) &&
                                                    !has_word(*model, Word::External))
       return of_library(id);
     const Remedy remedy = memoised(by_callee_, id, [&] { return remedies_.for_function(id); });
-    return {callee.has(Object::kModelled) ? "library function" : "unknown function",
-            {title(id)},
-            position,
-            remedy};
+    return {
+        callee.has(Role::Modelled) ? "library function" : "unknown function", {title(id)}, position, remedy};
   }
 
   Cause of_start(StatementId id) {
@@ -204,7 +202,7 @@ class SourceFinder {
     }
   }
 
-  const Program& program_;
+  const PreparedProgram& program_;
   const World& world_;
   const Placement& placement_;
   SetStore& sets_;

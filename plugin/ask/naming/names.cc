@@ -17,13 +17,13 @@ std::string set_member(std::string name) {
 
 }  // namespace
 
-std::string location_text(const Program& program, const Position& position, bool with_column) {
+std::string location_text(const PreparedProgram& program, const Position& position, bool with_column) {
   if (position.line == 0) return "";
   return fmt::format("{}:{}{}", program.text(position.file), position.line,
                      with_column ? fmt::format(":{}", position.column) : "");
 }
 
-std::string function_title(const Program& program, const Object& function) {
+std::string function_title(const PreparedProgram& program, const Object& function) {
   const std::string name = demangled(program.text(function.symbol));
   return function.has(Object::kPublic) || function.unit == kEmptyString
              ? name

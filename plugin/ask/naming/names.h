@@ -5,10 +5,10 @@
 
 namespace aliasfi {
 
-std::string location_text(const Program& program, const Position& position, bool with_column = true);
+std::string location_text(const PreparedProgram& program, const Position& position, bool with_column = true);
 
 // A function for people: C++ names are demangled, and a static one has its unit in front.
-std::string function_title(const Program& program, const Object& function);
+std::string function_title(const PreparedProgram& program, const Object& function);
 
 class Names {
  public:
@@ -43,7 +43,7 @@ class Names {
   NameId name_of(CellId id);
   std::string spelled(NameId id, FunctionId scope) const;
 
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   HashSet<StringId> clashing_;  // Names that statics of different units share.

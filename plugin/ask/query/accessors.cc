@@ -8,7 +8,7 @@ namespace aliasfi {
 namespace {
 
 // A statement belongs to the last site at or before it.
-std::string text_of(const Program& program, FunctionId function, StatementId id) {
+std::string text_of(const PreparedProgram& program, FunctionId function, StatementId id) {
   if (function == kStartup) return "initialiser";
   const Site* last = nullptr;
   for (SiteId site : program.functions[function].sites)
@@ -23,7 +23,7 @@ std::string text_of(const Program& program, FunctionId function, StatementId id)
 }  // namespace
 
 Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   SetStore& sets = solution.workspace.sets;
   Memory& memory = solution.workspace.memory;
   Accessors accessors;

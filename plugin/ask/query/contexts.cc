@@ -7,7 +7,7 @@ namespace aliasfi {
 namespace {
 
 std::vector<FunctionId> callees_of(Solution& solved, StatementId id) {
-  const Program& program = solved.program;
+  const PreparedProgram& program = solved.program;
   const CallId call = program.statements[id].call;
   if (!call || program.calls[call].kind == CallKind::Modelled) return {};
   const Callees callees = solved.callees(program.calls[call]);
@@ -21,7 +21,7 @@ std::vector<FunctionId> callees_of(Solution& solved, StatementId id) {
 
 Table<FunctionId, bool> reached_from(Solution& solved, std::vector<FunctionId> pending,
                                      const HashSet<StatementId>& skipped) {
-  const Program& program = solved.program;
+  const PreparedProgram& program = solved.program;
   Table<FunctionId, bool> reached(program.functions.size());
   const auto add_calls = [&](FunctionId function) {
     for (StatementId id : program.statements_of(function))
@@ -41,7 +41,7 @@ Table<FunctionId, bool> reached_from(Solution& solved, std::vector<FunctionId> p
 }
 
 template <class Keep>
-std::vector<SourcePoint> in_contexts(const Program& program, const std::vector<SourcePoint>& points,
+std::vector<SourcePoint> in_contexts(const PreparedProgram& program, const std::vector<SourcePoint>& points,
                                      Keep keep) {
   std::vector<SourcePoint> all;
   for (const SourcePoint& point : points)
@@ -60,7 +60,7 @@ std::vector<SourcePoint> in_every_context(Solution& solved, const std::vector<So
 
 CalledFrom in_contexts_called_from(Solution& solved, const std::vector<SourcePoint>& points,
                                    const std::vector<StatementId>& calls) {
-  const Program& program = solved.program;
+  const PreparedProgram& program = solved.program;
   HashSet<StatementId> copies;
   std::vector<FunctionId> callees;
   for (StatementId call : calls)

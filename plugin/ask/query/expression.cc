@@ -186,7 +186,7 @@ class Evaluator {
   }
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   Memory& memory_;
   std::optional<SourcePoint> point_;
   const std::string& text_;
@@ -201,7 +201,7 @@ bool names_file(std::string_view path, std::string_view given) {
 }
 
 // The files that `given` can mean. An exact name beats one that only ends alike.
-std::vector<StringId> find_files(const Program& program, const std::string& given) {
+std::vector<StringId> find_files(const PreparedProgram& program, const std::string& given) {
   std::vector<StringId> all;
   for (const Statement& statement : program.statements)
     if (all.empty() || all.back() != statement.position.file) all.push_back(statement.position.file);
@@ -225,7 +225,7 @@ std::vector<StringId> find_files(const Program& program, const std::string& give
 
 }  // namespace
 
-std::vector<SourcePoint> find_line(const Program& program, const Placement& placement,
+std::vector<SourcePoint> find_line(const PreparedProgram& program, const Placement& placement,
                                    const std::string& where) {
   std::vector<std::string> parts = split(where, ':');
   if (parts.size() > 2 && parse_count(parts.back()) && parse_count(parts[parts.size() - 2])) parts.pop_back();
@@ -253,7 +253,7 @@ std::vector<SourcePoint> find_line(const Program& program, const Placement& plac
   return points;
 }
 
-std::vector<StatementId> find_calls(const Program& program, const Placement& placement,
+std::vector<StatementId> find_calls(const PreparedProgram& program, const Placement& placement,
                                     const std::string& where) {
   std::vector<StatementId> calls;
   for (const SourcePoint& point : find_line(program, placement, where))

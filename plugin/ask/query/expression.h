@@ -13,12 +13,12 @@ struct SourcePoint {
 };
 
 // `where` is file:line, or file:line:column; the file may leave out leading folders. Throws Error.
-std::vector<SourcePoint> find_line(const Program& program, const Placement& placement,
+std::vector<SourcePoint> find_line(const PreparedProgram& program, const Placement& placement,
                                    const std::string& where);
 inline std::vector<SourcePoint> find_line(const Solution& solution, const std::string& where) {
   return find_line(solution.program, solution.workspace.placement, where);
 }
-std::vector<StatementId> find_calls(const Program& program, const Placement& placement,
+std::vector<StatementId> find_calls(const PreparedProgram& program, const Placement& placement,
                                     const std::string& where);
 
 // Bytes in memory.

@@ -11,11 +11,13 @@
 namespace aliasfi {
 namespace {
 
-using Role = ExternalFlow::Link::Role;
+using Contribution = ExternalFlow::Link::Contribution;
 
 // About the number of steps that a reader is shown.
 uint32_t length_of(const ExternalFlow::Link& link) {
-  return link.role == Role::Joins ? 0 : link.role == Role::LetsOut || link.role == Role::Holds ? 3 : 1;
+  return link.role == Contribution::Joins                                         ? 0
+         : link.role == Contribution::LetsOut || link.role == Contribution::Holds ? 3
+                                                                                  : 1;
 }
 
 std::unique_ptr<Solution> with_escapees_listed(Solution& solution) {
@@ -68,13 +70,13 @@ ExternalFlow::FactId ExternalFlow::written(CellId cell) {
   return written_[cell] = facts_.add({});
 }
 
-void ExternalFlow::link(FactId from, FactId to, Role role, const Step& step) {
+void ExternalFlow::link(FactId from, FactId to, Contribution role, const Step& step) {
   if (from && to && from != to) links_.push_back({from, to, role, step});
 }
 
 void ExternalFlow::carry(Operand from, RegisterId to, StepKind kind, StatementId at) {
   if (const FactId result = fact_of(to, at))
-    link(fact_of(from, at), result, Role::Carries, {kind, at, kExternalObject, from, to});
+    link(fact_of(from, at), result, Contribution::Carries, {kind, at, kExternalObject, from, to});
 }
 
 // One fact for a set. They follow the sets' tries, so similar sets share most of their links.
@@ -106,7 +108,7 @@ void ExternalFlow::let_out(FactId cause, StatementId at, Operand value) {
   Set targets = solution_.points_to(value);
   if (program_.statements[at].op == Op::Escape && program_.statements[at].has(Statement::kOnlyCode))
     targets = memory_.functions_in(targets);
-  link(cause, escapes_of(targets), Role::LetsOut, {StepKind::Escapes, at, {}, value, {}});
+  link(cause, escapes_of(targets), Contribution::LetsOut, {StepKind::Escapes, at, {}, value, {}});
 }
 
 void ExternalFlow::add_statement(FunctionId function, StatementId id) {
@@ -128,13 +130,13 @@ void ExternalFlow::add_statement(FunctionId function, StatementId id) {
                         FactId& fact = read_.grown(CellId(cell));
                         return fact ? fact : fact = facts_.add({});
                       }),
-                  fact_of(statement.result, id), Role::Carries,
+                  fact_of(statement.result, id), Contribution::Carries,
                   {StepKind::Loaded, id, kExternalObject, {}, statement.result});
     case Op::Store:
       if (statement.value) let_out(fact_of(statement.pointer, id), id, statement.value);
       if (const FactId value = fact_of(statement.value, id))
         link(value, hub(cells(), scattered_, false, [&](uint32_t cell) { return written(CellId(cell)); }),
-             Role::Carries, {StepKind::Stored, id, kExternalObject, statement.value, {}});
+             Contribution::Carries, {StepKind::Stored, id, kExternalObject, statement.value, {}});
       return;
     case Op::Escape:
       return let_out(origin(id), id, statement.value);
@@ -163,10 +165,10 @@ void ExternalFlow::add_call(StatementId id) {
   }
   if (const Set values = solution_.values_of(call.callee); memory_.has_outside_code(values))
     for (ObjectId object : sets_.elements<ObjectId>(memory_.objects_in(values)))
-      if (program_.objects[object].has(Object::kMayHoldCode)) causes.push_back(origin(id, object));
+      if (program_.objects[object].has(Role::MayHoldCode)) causes.push_back(origin(id, object));
   for (FactId cause : causes) {
     for (RegisterId result : cause ? call.results : std::vector<RegisterId>())
-      link(cause, fact_of(result, id), Role::Carries,
+      link(cause, fact_of(result, id), Contribution::Carries,
            {StepKind::FromUnknownCall, id, kExternalObject, kExternalConstant, result});
     for_each_input(call, [&](Operand input) { let_out(cause, id, input); });
   }
@@ -178,17 +180,17 @@ void ExternalFlow::add_escape(ObjectId id) {
   if (object.body) {
     const StatementId first(program_.statements_of(object.body).first);
     for_each_parameter(program_.functions[object.body], [&](RegisterId parameter) {
-      link(escaped, fact_of(parameter, first), Role::Carries,
+      link(escaped, fact_of(parameter, first), Contribution::Carries,
            {StepKind::FromUnknownCaller, first, id, kExternalConstant, parameter});
     });
   }
   if (!object.holds_data()) return;
   if (memory_.is_pooled(id)) link(escaped, fact_of(program_.rules->pool()));
   if (!memory_.is_pooled(id) || id == program_.rules->pool())
-    link(escaped, escapes_of(solution_.held_by(id)), Role::Holds);
+    link(escaped, escapes_of(solution_.held_by(id)), Contribution::Holds);
   if (const CellId whole = memory_.storage(memory_.anywhere_in(id), Span::anywhere());
       whole && !object.has(Object::kReadOnly))
-    link(escaped, written(whole), Role::Lends);
+    link(escaped, written(whole), Contribution::Lends);
 }
 
 void ExternalFlow::add_cells() {

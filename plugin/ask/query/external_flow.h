@@ -24,7 +24,7 @@ class ExternalFlow {
   using FactId = Id<struct FactTag>;
 
   struct Link {
-    enum class Role : uint8_t {
+    enum class Contribution : uint8_t {
       Joins,    // Only joins others.
       Carries,  // Its step carries `external`.
       LetsOut,  // The targets of its step's value escape.
@@ -33,7 +33,7 @@ class ExternalFlow {
     };
     FactId from;
     FactId to;
-    Role role = Role::Joins;
+    Contribution role = Contribution::Joins;
     Step step = {};
   };
 
@@ -77,7 +77,8 @@ class ExternalFlow {
   FactId fact_of(ObjectId object);
   FactId written(CellId cell);
   FactId origin(StatementId at, ObjectId callee = {});
-  void link(FactId from, FactId to, Link::Role role = Link::Role::Joins, const Step& step = {});
+  void link(FactId from, FactId to, Link::Contribution role = Link::Contribution::Joins,
+            const Step& step = {});
   void carry(Operand from, RegisterId to, StepKind kind, StatementId at);
   void let_out(FactId cause, StatementId at, Operand value);
   template <class Leaf>
@@ -91,7 +92,7 @@ class ExternalFlow {
 
   std::unique_ptr<Solution> solved_again_;
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   Table<FactId, Fact> facts_;

@@ -7,7 +7,7 @@
 namespace aliasfi {
 
 Holders find_holders(Solution& solution, Names& names, const Place& variable) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   SetStore& sets = solution.workspace.sets;
   Memory& memory = solution.workspace.memory;
   // This makes the last of the addresses.

@@ -219,7 +219,7 @@ class VisibleNames {
   }
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   const Placement& placement_;
   const SourcePoint* point_;
   std::vector<std::string> seen_;

@@ -1,7 +1,7 @@
 // One step in the chain that explains an answer.
 #pragma once
 
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 

@@ -191,7 +191,7 @@ ExternalFlow& Explainer::flow() {
 std::vector<Step> Explainer::explain_escape(ObjectId object, const ExternalFlow::Link& link,
                                             ObjectId holder) {
   Search search = begin(object);
-  if (link.role == ExternalFlow::Link::Role::LetsOut)
+  if (link.role == ExternalFlow::Link::Contribution::LetsOut)
     follow(search, link.step, kQuestion, addresses_of(object));
   else
     follow_memory(search, {addresses_of(holder), Span::anywhere(), {}}, kQuestion, addresses_of(object));
@@ -202,15 +202,15 @@ std::vector<Step> Explainer::explain_escape(ObjectId object, const ExternalFlow:
 }
 
 std::vector<Step> Explainer::steps_to(ExternalFlow::FactId fact) {
-  using Role = ExternalFlow::Link::Role;
+  using Contribution = ExternalFlow::Link::Contribution;
   std::vector<Step> chain;
   std::optional<ExternalFlow::Link> letting_out;
   ObjectId holder;
   ObjectId shown;  // The same, but the pool has no name.
   for (const ExternalFlow::Link& link : flow().path_to(fact)) {
-    if (link.role == Role::LetsOut || link.role == Role::Holds) letting_out = link;
-    if (link.role == Role::Lends) chain.push_back({StepKind::FromEscapedObject, {}, shown, {}, {}});
-    if (link.role == Role::Carries) {
+    if (link.role == Contribution::LetsOut || link.role == Contribution::Holds) letting_out = link;
+    if (link.role == Contribution::Lends) chain.push_back({StepKind::FromEscapedObject, {}, shown, {}, {}});
+    if (link.role == Contribution::Carries) {
       if (!chain.empty() && chain.back().kind == StepKind::FromEscapedObject)
         chain.back().statement = link.step.statement;
       chain.push_back(link.step);

@@ -56,7 +56,7 @@ class Explainer {
   void index_call(StatementId id);
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   Table<RegisterId, std::vector<Step>> definitions_;

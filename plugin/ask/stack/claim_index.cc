@@ -59,7 +59,7 @@ std::vector<const Claim*> ClaimIndex::priorities(const std::string& symbol) cons
   return all;
 }
 
-std::vector<std::string> ClaimIndex::warnings(const BuiltCode& code, const Program& program) const {
+std::vector<std::string> ClaimIndex::warnings(const BuiltCode& code, const PreparedProgram& program) const {
   std::vector<std::string> warnings;
   std::vector<std::string> known;
   std::vector<std::string> built;

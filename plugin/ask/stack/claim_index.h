@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ask/stack/built_code.h"
+#include "program/ir/prepared.h"
 #include "rewrite/models/model.h"
 
 namespace aliasfi {
@@ -22,7 +23,7 @@ class ClaimIndex {
   std::vector<const Claim*> priorities(const std::string& symbol) const;
 
   // About the user's claims that name nothing, or nothing that is left in the built code.
-  std::vector<std::string> warnings(const BuiltCode& code, const Program& program) const;
+  std::vector<std::string> warnings(const BuiltCode& code, const PreparedProgram& program) const;
 
  private:
   const ModelTable& models_;

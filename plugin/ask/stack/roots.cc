@@ -180,7 +180,7 @@ class RootFinder {
   BuiltCode& code_;
   const CodeFiles& files_;
   const CallGraph& graph_;
-  const Program& program_;
+  const PreparedProgram& program_;
   const ClaimIndex& claims_;
   std::vector<Root> roots_;
   HashMap<RoutineId, size_t> places_;

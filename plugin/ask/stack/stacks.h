@@ -20,7 +20,7 @@ class StackGraph {
   // Throws Error, unless `may_be_inlined` and the function has no code of its own.
   std::vector<RoutineId> find(const std::string& name, bool may_be_inlined = false);
 
-  const Program& program;
+  const PreparedProgram& program;
   const CodeFiles& files;
   BuiltCode code;
   std::vector<Root> roots;

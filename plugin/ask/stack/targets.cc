@@ -285,7 +285,7 @@ class Completion {
   BuiltCode& code_;
   const CodeFiles& files_;
   const CallGraph& graph_;
-  const Program& program_;
+  const PreparedProgram& program_;
   const ClaimIndex& claims_;
   const UnseenCallbacks unseen_callbacks_;
   HashMap<ObjectId, std::vector<const CallEntry*>> by_caller_;
@@ -300,14 +300,14 @@ class Completion {
 
 }  // namespace
 
-std::vector<RoutineId> routines_of(BuiltCode& code, const Program& program, ObjectId function) {
+std::vector<RoutineId> routines_of(BuiltCode& code, const PreparedProgram& program, ObjectId function) {
   const Object& object = program.objects[function];
   const std::string& symbol = program.text(object.symbol);
   const std::vector<RoutineId> own = code.by_object[function];
   std::vector<RoutineId> found;
   std::ranges::copy_if(own, std::back_inserter(found),
                        [&](RoutineId id) { return contains(code.routines[id].symbols, symbol); });
-  if (object.has(Object::kPublic) && (found.empty() || object.has(Object::kReplaceable))) {
+  if (object.has(Object::kPublic) && (found.empty() || object.has(Linkage::Replaceable))) {
     const std::vector<RoutineId> named = code.called_as(symbol);
     found.insert(found.end(), named.begin(), named.end());
   }

@@ -7,7 +7,7 @@
 namespace aliasfi {
 
 // What the address of this function leads to. Nothing if the build has left it out.
-std::vector<RoutineId> routines_of(BuiltCode& code, const Program& program, ObjectId function);
+std::vector<RoutineId> routines_of(BuiltCode& code, const PreparedProgram& program, ObjectId function);
 
 // Gives each call through a pointer its targets, or a gap, and applies the claims about frames and recursion.
 // Returns warnings. Throws Error.

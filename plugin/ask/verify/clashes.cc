@@ -10,7 +10,7 @@
 namespace aliasfi {
 namespace {
 
-std::string type_text(const Program& program, TypeId id) {
+std::string type_text(const PreparedProgram& program, TypeId id) {
   const Type& type = program.types[id];
   if (is_function_pointer(program, id)) return "a function pointer";
   if (type.identity == Type::kVoidPointer) return "a void *";

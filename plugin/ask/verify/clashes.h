@@ -33,7 +33,7 @@ class Clashes {
   TypedAccess described(SiteId site) const;
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   std::vector<std::pair<SiteId, trace::Record>> accesses_;
   std::map<SiteId, ObjectId> refused_;  // Accesses to a declared object that cannot hold their type.
   std::optional<std::vector<std::pair<SiteId, SiteId>>> pairs_;

@@ -29,7 +29,7 @@ class SideEffectCheck {
   bool has_effect(const Lack& touch) const;
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   ModRef modref_;
   HashMap<ObjectId, std::set<ObjectId>> callers_;
   std::map<std::pair<SiteId, ObjectId>, std::set<Span>> bytes_;

@@ -110,7 +110,7 @@ class Verifier {
   // A model stands for all of the library's code, also where that runs the program's instance of a template.
   bool is_instance_under_model(SiteId id, ObjectId callee) {
     return is_in_namespace_std(program_.text(program_.objects[callee].symbol)) &&
-           has_target(id, [&](ObjectId target) { return program_.objects[target].has(Object::kModelled); }) &&
+           has_target(id, [&](ObjectId target) { return program_.objects[target].has(Role::Modelled); }) &&
            !has_target(id, [&](ObjectId target) { return target == callee; });
   }
 
@@ -184,13 +184,13 @@ class Verifier {
     const CallId call = program_.statements[program_.sites[site].statement].call;
     return call && program_.calls[call].kind == CallKind::Modelled &&
            std::ranges::all_of(blocks,
-                               [&](ObjectId id) { return program_.objects[id].has(Object::kFromWrapper); });
+                               [&](ObjectId id) { return program_.objects[id].has(Role::FromWrapper); });
   }
 
   // A modelled function that is called through a pointer allocates in its own body.
   void add_blocks_of_library(ObjectId callee, std::vector<ObjectId>& objects) {
     const Object& function = program_.objects[callee];
-    if (!function.body || !function.has(Object::kModelled)) return;
+    if (!function.body || !function.has(Role::Modelled)) return;
     if (const auto blocks = blocks_at_.find(key_of(function.body, {})); blocks != blocks_at_.end())
       objects.insert(objects.end(), blocks->second.begin(), blocks->second.end());
   }
@@ -377,7 +377,7 @@ class Verifier {
   }
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   Names names_;
@@ -403,7 +403,7 @@ Verdict verify(Solution& solution, const std::vector<ConstantLoad>& constants,
   return Verifier(solution, constants, units).run(runs);
 }
 
-void compare_with_bytes(const Program& program, Verdict& typed, const Program& under_bytes,
+void compare_with_bytes(const PreparedProgram& program, Verdict& typed, const PreparedProgram& under_bytes,
                         const Verdict& bytes) {
   HashSet<std::string> places;
   for (const Miss& miss : bytes.misses) places.insert(location_text(under_bytes, miss.position));

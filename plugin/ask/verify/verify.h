@@ -37,7 +37,7 @@ Verdict verify(Solution& solution, const std::vector<ConstantLoad>& constants,
                const std::vector<UnitMap>& units, const std::vector<TraceRun>& runs);
 
 // Marks the misses at places where the same solver misses nothing under `bytes`.
-void compare_with_bytes(const Program& program, Verdict& typed, const Program& under_bytes,
+void compare_with_bytes(const PreparedProgram& program, Verdict& typed, const PreparedProgram& under_bytes,
                         const Verdict& bytes);
 
 }  // namespace aliasfi

@@ -61,10 +61,10 @@ bool is_partly_stripped(const ElfFile& file) {
   return lacks_one;
 }
 
-class Surroundings {
+class Examiner {
  public:
-  Surroundings(std::vector<ElfFile>& files, Openness openness, World& world)
-      : files_(files), openness_(openness), world_(world) {
+  Examiner(const std::vector<ElfFile>& files, Openness openness, World given)
+      : files_(files), openness_(openness), world_(std::move(given)) {
     for (const ElfFile& file : files)
       for_each_symbol(file, [&](const std::string& symbol, const Object& object) {
         if (object.definition != Definition::None) defined_.insert(symbol);
@@ -73,10 +73,10 @@ class Surroundings {
       });
   }
 
-  ForeignCode examine() {
+  Surroundings examine() {
     find_unknown_libraries();
     bool only_objects = true;
-    for (ElfFile& file : files_) {
+    for (const ElfFile& file : files_) {
       only_objects &= file.kind == ElfFile::Kind::Object;
       if (file.kind != ElfFile::Kind::Object) examine_exports(file);
       if (file.units.empty())
@@ -87,7 +87,8 @@ class Surroundings {
         examine_contents(file);
       if (is_partly_stripped(file)) examine_stripped(file);
     }
-    for (ElfFile& file : files_) mark_units(file);
+    std::vector<UnitLinkage> units;
+    for (const ElfFile& file : files_) add_linkage(file, units);
     const bool is_program = has_main_ || !world_.entries.empty();
     world_.access = (only_objects && !is_program) || !found_.why_unreadable.empty() ? World::Access::Public
                                                                                     : World::Access::None;
@@ -95,7 +96,7 @@ class Surroundings {
       world_.access = openness_ == Openness::Open ? World::Access::Public : World::Access::None;
     world_.shares_library |= !found_.libraries.empty();
     sort_unique(found_.used);
-    return found_;
+    return {std::move(world_), std::move(found_), std::move(units)};
   }
 
  private:
@@ -116,7 +117,7 @@ class Surroundings {
     for (const ElfSymbol& symbol : file.symbols) {
       if (symbol.local) continue;
       world_.named.push_back(symbol.name);
-      if (symbol.defined) flags_[symbol.name] |= Object::kReplaceable | Object::kNamesake;
+      if (symbol.defined) linkage_[symbol.name].add({Linkage::Replaceable, Linkage::Namesake});
       if (symbol.defined && symbol.name.starts_with("__wrap_"))
         world_.rebound.emplace(symbol.name.substr(7), symbol.name);
     }
@@ -136,7 +137,7 @@ class Surroundings {
                                is_in_namespace_std(symbol.name) && !virtual_.contains(symbol.name);
       (is_instance ? world_.instances : world_.named).push_back(symbol.name);
       // The program that loads a library may override its weak symbols.
-      if (file.kind == ElfFile::Kind::Library && !has_main_) flags_[symbol.name] |= Object::kReplaceable;
+      if (file.kind == ElfFile::Kind::Library && !has_main_) linkage_[symbol.name].add(Linkage::Replaceable);
     }
   }
 
@@ -172,14 +173,14 @@ class Surroundings {
       // Another object may have entries in a section that the program walks.
       hides_code |= is_weak || (!dynamic.contains(symbol) &&
                                 (!symbol.starts_with('_') || symbol.starts_with("__start_")));
-      if (object.kind == ObjectKind::Function || is_weak) flags_[symbol] |= Object::kReplaceable;
+      if (object.kind == ObjectKind::Function || is_weak) linkage_[symbol].add(Linkage::Replaceable);
     });
     if (!hides_code) return;
     found_.origins.push_back(fmt::format("some of {}", file.name));
     found_.why_unreadable = fmt::format("{} is stripped (give the file as it was before strip)", file.name);
   }
 
-  void examine_contents(ElfFile& file) {
+  void examine_contents(const ElfFile& file) {
     Ownership owners(file);
     if (file.kind == ElfFile::Kind::Object) {
       find_changed_bindings(owners, nullptr, world_);
@@ -196,13 +197,13 @@ class Surroundings {
     NameSet seen;
     const bool lists_all = !is_partly_stripped(file);
     for (size_t unit = 0; unit < file.units.size(); ++unit) {
-      Program& program = file.units[unit].program;
-      for (Object& object : program.objects) {
+      const Program& program = file.units[unit].program;
+      for (const Object& object : program.objects) {
         const std::string& symbol = program.text(object.symbol);
         if (!is_symbol(object) || symbol.empty()) continue;
         if (lists_all && object.definition > Definition::InlineOnly && owners.lacks(unit, object) &&
             !owners.global_symbol(symbol))
-          object.flags |= Object::kRemoved;
+          removed_.insert(&object);
         if (object.has(Object::kPublic) && seen.insert(symbol).second)
           examine_symbol(symbol, object, owners, uses);
       }
@@ -253,15 +254,15 @@ class Surroundings {
     if (owners.is_overridden(symbol) && object.definition == Definition::Common)
       world_.referred_to.push_back(symbol);
     if (owners.is_overridden(symbol))
-      flags_[symbol] |= Object::kReplaceable;
+      linkage_[symbol].add(Linkage::Replaceable);
     else if (object.kind != ObjectKind::Function || defined_.contains(symbol))
       return;
     if (const PieceId code = listed ? owners.pieces.of(*listed) : PieceId(); code && !owners.is_ours(code))
       world_.called_back[symbol] = uses.called_back_from(code);
     // No system header declares it, so a `bind` or `connect` may be the user's own.
     if (!object.has(Object::kBuiltin) && (!listed || !listed->from_c_library))
-      flags_[symbol] |= Object::kReplaceable;
-    if (listed && is_namesake(*listed, owners.file)) flags_[symbol] |= Object::kNamesake;
+      linkage_[symbol].add(Linkage::Replaceable);
+    if (listed && is_namesake(*listed, owners.file)) linkage_[symbol].add(Linkage::Namesake);
   }
 
   // Where the library is a shared one, its functions come from there. In a static link nothing tells.
@@ -286,7 +287,7 @@ class Surroundings {
     return rank + 1 + (&file - files_.data());
   }
 
-  void mark_units(ElfFile& file) {
+  void add_linkage(const ElfFile& file, std::vector<UnitLinkage>& units) const {
     NameSet exported;
     for (const ElfSymbol& symbol : file.dynamic_symbols) exported.insert(symbol.name);
     NameSet hidden;
@@ -294,32 +295,33 @@ class Surroundings {
       for_each_symbol(file, [&](const std::string& symbol, const Object& object) {
         if (object.definition > Definition::InlineOnly && !exported.contains(symbol)) hidden.insert(symbol);
       });
-    for (Unit& unit : file.units) {
-      unit.file = rank_of(file);
-      for (Object& object : unit.program.objects) {
+    for (const Unit& unit : file.units) {
+      units.push_back({rank_of(file)});
+      for (const Object& object : unit.program.objects) {
         const std::string& symbol = unit.program.text(object.symbol);
-        if (const auto flags = flags_.find(symbol); flags != flags_.end()) object.flags |= flags->second;
-        if (hidden.contains(symbol)) object.flags |= Object::kHidden;
+        Flags<Linkage>& linkage = units.back().objects.emplace_back();
+        if (const auto known = linkage_.find(symbol); known != linkage_.end()) linkage = known->second;
+        if (hidden.contains(symbol)) linkage.add(Linkage::Hidden);
+        if (removed_.contains(&object)) linkage.add(Linkage::Removed);
       }
     }
   }
 
-  std::vector<ElfFile>& files_;
+  const std::vector<ElfFile>& files_;
   Openness openness_;
-  World& world_;
+  World world_;
   NameSet defined_;
   NameSet virtual_;  // The library's tables may lead to these.
-  HashMap<std::string, uint32_t> flags_;
+  HashMap<std::string, Flags<Linkage>> linkage_;
+  HashSet<const void*> removed_;  // Objects.
   bool has_main_ = false;
   ForeignCode found_;
 };
 
 }  // namespace
 
-ForeignCode examine_surroundings(std::vector<ElfFile>& files, Openness openness, World& world) {
-  for (ElfFile& file : files)
-    if (file.kind == ElfFile::Kind::Object) follow_symbol_table(file);
-  return Surroundings(files, openness, world).examine();
+Surroundings examine_surroundings(const std::vector<ElfFile>& files, Openness openness, World given) {
+  return Examiner(files, openness, std::move(given)).examine();
 }
 
 }  // namespace aliasfi

@@ -16,7 +16,19 @@ struct ForeignCode {
   std::vector<std::string> libraries;  // The shared ones that are needed, and are neither given nor modelled.
 };
 
-// Fills in `world`, and marks the units and their symbols for the link.
-ForeignCode examine_surroundings(std::vector<ElfFile>& files, Openness openness, World& world);
+// What a linked file shows of one of its units.
+struct UnitLinkage {
+  uint32_t file = 0;  // As in Unit.
+  Table<ObjectId, Flags<Linkage>> objects;
+};
+
+struct Surroundings {
+  World world;
+  ForeignCode foreign;
+  std::vector<UnitLinkage> units;  // Those of all the files, in order.
+};
+
+// `given` is the world as the user's options describe it.
+Surroundings examine_surroundings(const std::vector<ElfFile>& files, Openness openness, World given);
 
 }  // namespace aliasfi

@@ -189,7 +189,7 @@ class CodeWriter {
 
   JsonWriter& json_;
   const CallGraph& graph_;
-  const Program& program_;
+  const PreparedProgram& program_;
   Solution& solution_;
   SetStore& sets_;
   Memory& memory_;

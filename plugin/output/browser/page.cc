@@ -3,6 +3,7 @@
 #include "base/support/text.h"
 #include "output/browser/code_data.h"
 #include "output/browser/stack_data.h"
+#include "output/diagnosis/diagnosis_output.h"
 
 namespace aliasfi {
 namespace {
@@ -14,7 +15,6 @@ constexpr std::string_view kStyle =
 #include "page.css.inc"
     ;
 constexpr std::string_view kScript =
-#include "output/diagnosis/diagnosis_output.h"
 #include "page.js.inc"
     ;
 

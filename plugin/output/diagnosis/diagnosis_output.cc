@@ -32,7 +32,7 @@ std::string remedy_text(const Remedy& remedy) {
                      printable(spelled_remedy(remedy)), remedy.promise);
 }
 
-std::string cause_text(const Program& program, const Cause& cause) {
+std::string cause_text(const PreparedProgram& program, const Cause& cause) {
   std::vector<std::string> subjects(
       cause.subjects.begin(),
       cause.subjects.begin() + static_cast<ptrdiff_t>(std::min(cause.subjects.size(), kMostListedSubjects)));
@@ -71,7 +71,7 @@ void write_remedy(JsonWriter& json, const Remedy& remedy) {
 
 }  // namespace
 
-std::string diagnosis_text(const Program& program, const Diagnosis& diagnosis, uint64_t most_causes) {
+std::string diagnosis_text(const PreparedProgram& program, const Diagnosis& diagnosis, uint64_t most_causes) {
   std::string text = figures_text(diagnosis.now) + '\n';
   text += diagnosis.causes.empty() ? "\nNothing is external, and no block mixes many records.\n"
                                    : "\nCauses, the dearest first\n";
@@ -96,7 +96,7 @@ std::string diagnosis_text(const Program& program, const Diagnosis& diagnosis, u
   return text;
 }
 
-void write_diagnosis(JsonWriter& json, const Program& program, const Diagnosis& diagnosis) {
+void write_diagnosis(JsonWriter& json, const PreparedProgram& program, const Diagnosis& diagnosis) {
   write_figures(json.key("figures"), diagnosis.now);
   json.key("causes").objects(diagnosis.causes, [&](const Cause& cause) {
     json.key("kind").text(cause.kind);

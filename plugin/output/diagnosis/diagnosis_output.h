@@ -6,7 +6,7 @@
 
 namespace aliasfi {
 
-std::string diagnosis_text(const Program& program, const Diagnosis& diagnosis, uint64_t most_causes);
-void write_diagnosis(JsonWriter& json, const Program& program, const Diagnosis& diagnosis);
+std::string diagnosis_text(const PreparedProgram& program, const Diagnosis& diagnosis, uint64_t most_causes);
+void write_diagnosis(JsonWriter& json, const PreparedProgram& program, const Diagnosis& diagnosis);
 
 }  // namespace aliasfi

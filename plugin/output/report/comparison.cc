@@ -165,7 +165,7 @@ class Comparison {
   }
 
   Analysis& analysis_;
-  const Program& program_;
+  const PreparedProgram& program_;
   const ComparisonOptions& options_;
   Names names_;
   Table<FunctionId, bool> counted_;
@@ -191,7 +191,7 @@ std::string compare_solvers(Analysis& analysis, const ComparisonOptions& options
 }
 
 std::string facts_per_block(Analysis& analysis, const std::string& name) {
-  const Program& program = analysis.program;
+  const PreparedProgram& program = analysis.program;
   const FunctionId function = program.objects[find_functions(program, name).front()].body;
   if (!function) throw Error("'{}' has no body in the analysed code", name);
   const auto dense = solve_as<Dense>(analysis, Solver::Dense);

@@ -109,7 +109,7 @@ class Details : public DetailWriter {
   }
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   Names& names_;
   HashMap<Set, std::string> spelled_;
 
@@ -123,7 +123,7 @@ Table<FunctionId, std::vector<std::string>> details_of(Solution& solution, Names
   Details details(solution, names);
   details.write_constraints();
   solution.write_details(details);
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   for (FunctionId copy : IdRange<FunctionId>{program.source_functions().limit, program.functions.count()}) {
     std::vector<std::string>& lines = details.lines[program.functions[copy].copying.source];
     lines.push_back("context of the call at " + location_text(program, program.functions[copy].called_at));

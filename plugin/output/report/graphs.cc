@@ -13,7 +13,7 @@ namespace {
 // Graphviz reads &name; in a label as an entity.
 std::string dot_label(const std::string& text) { return join(split(in_quotes(text), '&'), "&amp;"); }
 
-std::string id_of(const Program& program, ObjectId function) {
+std::string id_of(const PreparedProgram& program, ObjectId function) {
   return in_quotes(function == kExternalObject ? "<external>"
                                                : qualified_symbol(program, program.objects[function]));
 }
@@ -33,7 +33,7 @@ class Lines {
 }  // namespace
 
 std::string call_graph_dot(const CallGraph& graph) {
-  const Program& program = graph.program;
+  const PreparedProgram& program = graph.program;
   Lines out;
   out.add(
       "digraph calls {\n  rankdir=LR;\n  node [shape=box, fontname=\"sans-serif\"];\n  edge "
@@ -80,7 +80,7 @@ std::string call_graph_dot(const CallGraph& graph) {
 }
 
 std::string call_graph_vcg(const CallGraph& graph) {
-  const Program& program = graph.program;
+  const PreparedProgram& program = graph.program;
   Lines nodes;
   std::string edges;
   const auto add_edge = [&](ObjectId from, const std::string& to, const Position& at) {

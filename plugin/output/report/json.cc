@@ -7,7 +7,7 @@
 namespace aliasfi {
 namespace {
 
-std::vector<std::string> symbols(const Program& program, const std::vector<ObjectId>& functions) {
+std::vector<std::string> symbols(const PreparedProgram& program, const std::vector<ObjectId>& functions) {
   std::vector<std::string> all;
   all.reserve(functions.size());
   for (ObjectId function : functions) all.push_back(qualified_symbol(program, program.objects[function]));
@@ -15,7 +15,8 @@ std::vector<std::string> symbols(const Program& program, const std::vector<Objec
   return all;
 }
 
-void write_function(JsonWriter& json, const Program& program, const Object& function, bool reachable) {
+void write_function(JsonWriter& json, const PreparedProgram& program, const Object& function,
+                    bool reachable) {
   json.key("symbol").text(qualified_symbol(program, function));
   json.key("name").text(demangled(program.text(function.symbol)));
   json.key("loc").text(location_text(program, function.position));
@@ -38,7 +39,7 @@ void write_facts(JsonWriter& json, Report& report, const Section& section, LongS
 
 }  // namespace
 
-void write_calls(JsonWriter& json, const Program& program, const std::vector<CallEntry>& calls) {
+void write_calls(JsonWriter& json, const PreparedProgram& program, const std::vector<CallEntry>& calls) {
   const SharedTargets shared(calls);
   json.key("calls").objects(calls, [&](const CallEntry& call) {
     json.key("caller").text(qualified_symbol(program, program.objects[call.caller]));
@@ -60,7 +61,7 @@ void write_calls(JsonWriter& json, const Program& program, const std::vector<Cal
 }
 
 void write_call_graph(JsonWriter& json, const CallGraph& graph) {
-  const Program& program = graph.program;
+  const PreparedProgram& program = graph.program;
   write_calls(json, program, graph.calls);
   std::vector<ObjectId> defined;
   std::vector<ObjectId> unknown;

@@ -9,7 +9,7 @@ namespace aliasfi {
 std::string dump_json(Report& report);
 
 // These add their keys to the open object.
-void write_calls(JsonWriter& json, const Program& program, const std::vector<CallEntry>& calls);
+void write_calls(JsonWriter& json, const PreparedProgram& program, const std::vector<CallEntry>& calls);
 void write_call_graph(JsonWriter& json, const CallGraph& graph);
 
 }  // namespace aliasfi

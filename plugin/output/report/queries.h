@@ -54,7 +54,7 @@ class Queries {
   std::string describe(const Step& step);
 
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   Names names_;
   bool as_json_;
   Sources sources_;

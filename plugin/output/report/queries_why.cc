@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kMostUnaskedTargets = 8;
 
 Evaluated callees_at(Solution& solution, const std::vector<SourcePoint>& points, const std::string& where) {
-  const Program& program = solution.program;
+  const PreparedProgram& program = solution.program;
   Evaluated value;
   for (const Call& call : program.calls) {
     const auto on_line = [&](const SourcePoint& point) {

@@ -22,7 +22,7 @@ class Collector {
         sets_(solution_.workspace.sets),
         names_(report.names) {
     for (FunctionId id : program_.source_functions())
-      if (program_.object_of(id).unit != kEmptyString && !program_.object_of(id).has(Object::kModelled))
+      if (program_.object_of(id).unit != kEmptyString && !program_.object_of(id).has(Role::Modelled))
         functions_.push_back(id);
     std::ranges::stable_sort(functions_, [&](FunctionId a, FunctionId b) {
       return precedes(program_, program_.object_of(a).position, program_.object_of(b).position);
@@ -204,7 +204,7 @@ class Collector {
   Report& report_;
   const ReportOptions& options_;
   Solution& solution_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Names& names_;
   std::vector<FunctionId> functions_;
@@ -212,7 +212,7 @@ class Collector {
 
 void add_figures_of_contexts(const Analysis& analysis, std::vector<Figure>& all) {
   constexpr std::string_view kCauses[] = {"recursion", "its size", "the budget"};
-  const Program& program = analysis.program;
+  const PreparedProgram& program = analysis.program;
   all.push_back({"contexts", program.copied_functions});
   all.push_back({"statements in contexts", program.statements.size() - source_statements(program)});
   for (const JoinedCallers& joined : analysis.joined_callers)
@@ -254,7 +254,7 @@ std::optional<size_t> LongSets::number(Set names) {
 }
 
 std::vector<Figure> figures_of(Analysis& analysis) {
-  const Program& program = analysis.program;
+  const PreparedProgram& program = analysis.program;
   std::vector<Figure> all = analysis.solution().figures();
   all.insert(all.begin(), {{"functions", program.source_functions().size()},
                            {"statements", source_statements(program)},

@@ -18,14 +18,15 @@ std::string heading(Report& report, const Section& section) {
   const std::string_view title =
       std::ranges::find(kTitles, section.kind, [](const auto& entry) { return entry.first; })->second;
   if (!section.scope) return std::string(title);
-  const Program& program = report.analysis.program;
+  const PreparedProgram& program = report.analysis.program;
   const Object& function = program.object_of(section.scope);
   return fmt::format("{} {} ({}){}", title, demangled(program.text(function.symbol)),
                      location_text(program, function.position, false),
                      report.analysis.solution().reachable(section.scope) ? "" : ", never called");
 }
 
-std::string titles(const Program& program, const std::vector<ObjectId>& functions, bool external = false) {
+std::string titles(const PreparedProgram& program, const std::vector<ObjectId>& functions,
+                   bool external = false) {
   std::vector<std::string> names;
   names.reserve(functions.size() + 1);
   for (ObjectId function : functions) names.push_back(function_title(program, program.objects[function]));
@@ -54,7 +55,7 @@ std::string fact_start(const std::string& location, const std::string& kind, con
 }
 
 std::string call_graph_text(const CallGraph& graph) {
-  const Program& program = graph.program;
+  const PreparedProgram& program = graph.program;
   const SharedTargets shared(graph.calls);
   std::array<HashMap<const void*, std::string>, 2> spelled;
   const auto targets_of = [&](const CallEntry& call) {

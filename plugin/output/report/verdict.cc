@@ -6,7 +6,8 @@
 
 namespace aliasfi {
 
-std::string verdicts_text(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts) {
+std::string verdicts_text(const PreparedProgram& program,
+                          const std::vector<std::pair<Solver, Verdict>>& verdicts) {
   std::string out;
   const auto add_line = [&](const Position& position, const std::string& text) {
     out += printable(fmt::format("{}: {}", location_text(program, position), text)) + '\n';
@@ -33,7 +34,8 @@ std::string verdicts_text(const Program& program, const std::vector<std::pair<So
   return out;
 }
 
-std::string verdicts_json(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts) {
+std::string verdicts_json(const PreparedProgram& program,
+                          const std::vector<std::pair<Solver, Verdict>>& verdicts) {
   JsonWriter json;
   json.key("solvers").objects(verdicts, [&](const std::pair<Solver, Verdict>& entry) {
     const Verdict& verdict = entry.second;

@@ -5,7 +5,9 @@
 
 namespace aliasfi {
 
-std::string verdicts_text(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts);
-std::string verdicts_json(const Program& program, const std::vector<std::pair<Solver, Verdict>>& verdicts);
+std::string verdicts_text(const PreparedProgram& program,
+                          const std::vector<std::pair<Solver, Verdict>>& verdicts);
+std::string verdicts_json(const PreparedProgram& program,
+                          const std::vector<std::pair<Solver, Verdict>>& verdicts);
 
 }  // namespace aliasfi

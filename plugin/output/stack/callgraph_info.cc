@@ -26,7 +26,7 @@ class InfoWriter {
     for (RoutineId id : shown) add_node(id);
     for (RoutineId id : shown) add_edges(id);
     if (has_placeholder_) nodes_ += kIndirectCallNode + '\n';
-    const Program& program = graph_.program;
+    const PreparedProgram& program = graph_.program;
     return fmt::format("graph: {{ title: {}\n{}{}}}\n",
                        in_quotes(program.unit == kEmptyString ? "program" : program.text(program.unit)),
                        nodes_, edges_);

@@ -23,21 +23,6 @@ Program empty_program(int64_t pointer_size) {
   return program;
 }
 
-ObjectId Builder::outside(std::string_view name) {
-  constexpr std::string_view kWithoutRecords[] = {"arguments", "environment", "text", "stream_buffer",
-                                                  "handle"};
-  const StringId text = string(fmt::format("outside@{}", name));
-  if (outside_.empty())
-    for (ObjectId id : program_.objects.ids())
-      if (program_.objects[id].has(Object::kOutside)) outside_.emplace(program_.objects[id].name, id);
-  return memoised(outside_, text, [&] {
-    const ObjectId memory = program_.objects.add(
-        {.flags = Object::kOutside | Object::kArtificial | Object::kMany, .name = text, .symbol = text});
-    if (contains(kWithoutRecords, name)) program_.outside_records[memory];
-    return memory;
-  });
-}
-
 AccessTypeId Builder::bare_access(AccessKind kind, int64_t identity) {
   return access_type({kind, memoised(bare_types_, identity, [&] {
                         return program_.types.add(

@@ -24,7 +24,7 @@ class Builder {
   StringId string(std::string_view text) { return strings_(std::string(text)); }
   SpanId span(const Span& span) { return spans_(span); }
   AccessTypeId access_type(const AccessType& type) { return access_types_(type); }
-  ObjectId outside(std::string_view name);  // The outside memory of that name.
+
   AccessTypeId bare_access(AccessKind kind,
                            int64_t identity);  // To a pointer or a word that no unit declares.
   ConstantId constant(const Address& address) { return constants_(address); }
@@ -75,7 +75,7 @@ class Builder {
   Interner<ConstantId, Address> constants_;
   Interner<SpanId, Span> spans_;
   Interner<AccessTypeId, AccessType> access_types_;
-  HashMap<StringId, ObjectId> outside_;
+
   HashMap<uint64_t, TypeId> bare_types_;
   FunctionId function_;
   BlockId block_;

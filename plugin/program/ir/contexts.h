@@ -1,7 +1,7 @@
 // From a source function, object or register to its copies, and back.
 #pragma once
 
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -24,18 +24,18 @@ inline bool is_hidden_copy(const Object& object) {
   return object.copying.source && object.kind != ObjectKind::Heap;
 }
 
-inline size_t source_statements(const Program& program) {
+inline size_t source_statements(const PreparedProgram& program) {
   return program.copied_functions == 0
              ? program.statements.size()
              : program.statements_of(FunctionId(program.source_functions().limit)).first;
 }
 
 // A copy has its source's statements and sites, in the same order.
-inline StatementId in_copy(const Program& program, StatementId id, FunctionId copy) {
+inline StatementId in_copy(const PreparedProgram& program, StatementId id, FunctionId copy) {
   return StatementId(id.index - program.statements_of(source_of(program.functions, copy)).first +
                      program.statements_of(copy).first);
 }
-inline SiteId in_copy(const Program& program, SiteId id, FunctionId copy) {
+inline SiteId in_copy(const PreparedProgram& program, SiteId id, FunctionId copy) {
   return SiteId(id.index - program.functions[source_of(program.functions, copy)].sites.first +
                 program.functions[copy].sites.first);
 }

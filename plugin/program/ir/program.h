@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "base/support/flags.h"
 #include "base/support/hash.h"
 #include "base/support/id.h"
 #include "program/ir/offsets.h"
@@ -116,7 +117,28 @@ enum class ObjectKind : uint8_t { External, Literals, Global, Local, Heap, Funct
 // How a symbol is defined, from the weakest claim to the strongest.
 enum class Definition : uint8_t { None, InlineOnly, Weak, Comdat, Common, Strong, Last = Strong };
 
+// What the link and the linked file show of a symbol. No unit stores these.
+enum class Linkage : uint8_t {
+  Replaceable,  // The user's code without a Program may define it.
+  Namesake,     // It is not the library's function of that name.
+  Removed,      // The linked file lacks it. A function may still have been inlined.
+  Hidden,       // Its shared library does not export it.
+  Merged,       // It stands for several definitions that all count.
+};
+
+// The part that an object has been given in a PreparedProgram.
+enum class Role : uint8_t {
+  Many,         // It stands for any number of locations.
+  FromWrapper,  // A block that an allocation wrapper returned.
+  Modelled,     // A library model describes it.
+  Outside,      // Memory of the C library, the system or a device.
+  MayHoldCode,  // Outside memory that can be called.
+  Device,       // The outside memory at fixed addresses.
+  Hardware,     // The root that stands for the devices.
+};
+
 struct Object {
+  // What its declaration says. Units store these bits, so they keep their places.
   enum Flag : uint32_t {
     kPublic = 1 << 0,
     kUsed = 1 << 2,  // Reached in a way that the compiler cannot see.
@@ -125,30 +147,21 @@ struct Object {
     kConstructor = 1 << 5,
     kDestructor = 1 << 6,
     kIfunc = 1 << 7,        // `alias_of` is the resolver.
-    kMany = 1 << 8,         // A local that stands for many, such as alloca's.
-    kFromWrapper = 1 << 9,  // A block that an allocation wrapper returned.
     kArtificial = 1 << 10,  // Made by the compiler or by a model.
     kConstFunction = 1 << 11,
     kPureFunction = 1 << 12,
     kMallocFunction = 1 << 13,
     kBuiltin = 1 << 14,
-    kModelled = 1 << 15,
-    kReplaceable = 1 << 16,  // The user's code without a Program may define it.
-    kOutside = 1 << 17,      // Memory of the C library, the system or a device.
-    kMayHoldCode = 1 << 18,  // Outside memory that can be called.
-    kDevice = 1 << 19,       // The outside memory at fixed addresses.
-    kKept = 1 << 20,         // A variable with the `used` attribute.
-    kStandard = 1 << 21,     // A function whose meaning GCC knows, whoever defines it.
-    kNamesake = 1 << 22,     // The link shows that it is not the library's function of that name.
-    kRemoved = 1 << 23,      // The linked file lacks it. A function may still have been inlined.
-    kHidden = 1 << 24,       // Its shared library does not export it.
-    kHardware = 1 << 25,     // The root that stands for the devices.
+    kKept = 1 << 20,      // A variable with the `used` attribute.
+    kStandard = 1 << 21,  // A function whose meaning GCC knows, whoever defines it.
     kInSystemHeader = 1 << 26,
     kBuildsObject = 1 << 27,  // A C++ constructor.
   };
   ObjectKind kind = ObjectKind::Global;
   Definition definition = Definition::Strong;
   uint32_t flags = 0;
+  Flags<Linkage> linkage;
+  Flags<Role> roles;
   StringId name = kEmptyString;
   StringId symbol = kEmptyString;
   StringId unit = kEmptyString;
@@ -164,13 +177,17 @@ struct Object {
   Copying<ObjectId> copying;
 
   bool has(uint32_t flag) const { return (flags & flag) != 0; }
+  bool has(Linkage fact) const { return linkage.has(fact); }
+  bool has(Role role) const { return roles.has(role); }
+  bool is_many() const { return has(Role::Many) || has(Linkage::Merged); }
   bool holds_data() const {
     return kind == ObjectKind::Global || kind == ObjectKind::Local || kind == ObjectKind::Heap;
   }
   // Attributes may tell what such a function does to pointers, but not what it calls. GCC's leaves call
   // nothing.
   bool is_unknown_code() const {
-    return kind == ObjectKind::Function && !body && !has(kModelled) && !(has(kBuiltin) && has(kArtificial));
+    return kind == ObjectKind::Function && !body && !has(Role::Modelled) &&
+           !(has(kBuiltin) && has(kArtificial));
   }
 };
 
@@ -402,15 +419,7 @@ struct Function {
   BlockId exit() const { return BlockId(blocks.limit - 1); }
 };
 
-// The size that a call gives the stack of a new task.
-struct StackSize {
-  int64_t unit = 1;  // In bytes.
-  int64_t number = 0;
-  ObjectId holder;  // If there is one, the number is the offset of the size in it.
-};
-
-class TypeRules;
-
+// A unit as it is stored, or several once they are linked. prepared.h has what the solvers read.
 struct Program {
   int64_t pointer_size = 8;
   StringId unit = kEmptyString;
@@ -434,15 +443,6 @@ struct Program {
   bool has_types = true;    // Section format 1 has none.
   bool bare_metal = false;  // No operating system stands between the program and its devices.
 
-  // The outside memory that holds no other records than these.
-  std::map<ObjectId, std::vector<TypeId>> outside_records;
-  std::map<SiteId, StackSize> stack_sizes;  // Where a model tells, and it is a constant.
-  // Once it is prepared for the typed model. The spans' types are then those of the rules.
-  std::shared_ptr<const TypeRules> rules;
-
-  uint32_t copied_functions = 0;  // They come last.
-
-  IdRange<FunctionId> source_functions() const { return {0, functions.count() - copied_functions}; }
   const std::string& text(StringId id) const { return strings[id]; }
   const Object& object_of(FunctionId function) const { return objects[functions[function].object]; }
 

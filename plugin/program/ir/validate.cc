@@ -66,10 +66,7 @@ bool objects_hold(const Program& program) {
     const bool symbol = object.kind == ObjectKind::Global || object.kind == ObjectKind::Function;
     const bool scoped = object.kind == ObjectKind::Local || object.kind == ObjectKind::Label;
     if (id > kLiteralsObject && !symbol && !(scoped && object.owner)) return false;
-    if (!is_size(object.size) ||
-        object.has(Object::kFromWrapper | Object::kOutside | Object::kMayHoldCode | Object::kDevice |
-                   Object::kNamesake | Object::kRemoved | Object::kHidden | Object::kHardware))
-      return false;
+    if (!is_size(object.size)) return false;
     if (object.body && (object.kind != ObjectKind::Function || program.functions[object.body].object != id))
       return false;
     if (!symbol && (object.alias_of || object.has(Object::kPublic))) return false;

@@ -11,8 +11,8 @@ namespace aliasfi {
 namespace {
 
 constexpr ObjectId kFirstOwnObject(3);
-constexpr uint32_t kFlagsOfAnyDeclaration =
-    Object::kUsed | Object::kKept | Object::kReplaceable | Object::kNamesake;
+constexpr uint32_t kFlagsOfAnyDeclaration = Object::kUsed | Object::kKept;
+constexpr Flags kLinkageOfAnyDeclaration = {Linkage::Replaceable, Linkage::Namesake};
 
 // Equal for two bodies of an inline function if either can stand for the other.
 uint64_t shape_of(const Program& program, FunctionId function, size_t unit) {
@@ -126,7 +126,7 @@ class Linker {
   const Object& claimed(const Claim& claim) const { return units_[claim.unit].program.objects[claim.object]; }
   Claim& claim_of(size_t unit, const Object& object) {
     const std::string& symbol = units_[unit].program.text(object.symbol);
-    return object.has(Object::kHidden) ? hidden_symbols_[units_[unit].file][symbol] : symbols_[symbol];
+    return object.has(Linkage::Hidden) ? hidden_symbols_[units_[unit].file][symbol] : symbols_[symbol];
   }
 
   // The dynamic loader takes the first definition that it finds, weak or not. Within a file the strongest
@@ -261,14 +261,16 @@ class Linker {
     const auto symbol = further_bodies_.find(linked_id);
     if (!wins(unit, id) && symbol == further_bodies_.end()) {
       // Two definitions that both count are merged, so the object is no longer one location.
-      linked.flags |= (object.flags & kFlagsOfAnyDeclaration) | (part.kept[id] ? Object::kMany : 0U);
+      linked.flags |= object.flags & kFlagsOfAnyDeclaration;
+      linked.linkage.add(object.linkage.among(kLinkageOfAnyDeclaration));
+      if (part.kept[id]) linked.linkage.add(Linkage::Merged);
       return;
     }
-    const uint32_t flags = linked.flags;
-    linked = part.ids.applied(object);
-    linked.flags |= flags;
+    const Object declared = std::exchange(linked, part.ids.applied(object));
+    linked.flags |= declared.flags;
+    linked.linkage.add(declared.linkage);
     // It takes its unit's name, like a static, to be told from the other file's.
-    if (object.has(Object::kHidden) && symbols_.contains(program_.text(linked.symbol)))
+    if (object.has(Linkage::Hidden) && symbols_.contains(program_.text(linked.symbol)))
       linked.flags &= ~Object::kPublic;
     if (linked.unit == kEmptyString) linked.unit = part.name;
     if (symbol != further_bodies_.end()) linked.alias_of = symbol->second;

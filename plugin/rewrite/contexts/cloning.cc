@@ -16,7 +16,7 @@ namespace {
 
 class Cloning {
  public:
-  Cloning(Builder& build, const ContextOptions& options)
+  Cloning(Rewriter& build, const ContextOptions& options)
       : build_(build),
         program_(build.program()),
         options_(options),
@@ -224,8 +224,8 @@ class Cloning {
     scan(context);
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   const ContextOptions& options_;
   const Table<FunctionId, Flows> flows_;
   std::optional<Copier> copier_;
@@ -244,7 +244,7 @@ class Cloning {
 
 }  // namespace
 
-std::vector<JoinedCallers> add_contexts(Builder& build, const ContextOptions& options) {
+std::vector<JoinedCallers> add_contexts(Rewriter& build, const ContextOptions& options) {
   if (options.budget == 0 && options.asked.empty()) return {};
   return Cloning(build, options).run();
 }

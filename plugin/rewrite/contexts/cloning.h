@@ -8,7 +8,7 @@
 
 #include <optional>
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -28,6 +28,6 @@ struct JoinedCallers {
 };
 
 // Nothing may rewrite the Program's statements afterwards. Those with the most calls come first.
-std::vector<JoinedCallers> add_contexts(Builder& build, const ContextOptions& options);
+std::vector<JoinedCallers> add_contexts(Rewriter& build, const ContextOptions& options);
 
 }  // namespace aliasfi

@@ -17,7 +17,7 @@ I add_linked(Table<I, T>& table, I source) {
 
 }  // namespace
 
-Copier::Copier(Builder& build) : build_(build), program_(build.program()) {
+Copier::Copier(Rewriter& build) : build_(build), program_(build.program()) {
   if (program_.rules) program_.rules = rules_ = std::make_shared<TypeRules>(*program_.rules);
   find_shared_registers();
 }

@@ -2,7 +2,7 @@
 // its source changes nothing that a run can do.
 #pragma once
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -10,7 +10,7 @@ class TypeRules;
 
 class Copier {
  public:
-  explicit Copier(Builder& build);
+  explicit Copier(Rewriter& build);
 
   // The line that names the copy of a block. None keeps the name.
   using NameBlock = std::function<Position(ObjectId source)>;
@@ -29,8 +29,8 @@ class Copier {
   ObjectId add_copy(ObjectId source, FunctionId owner);
   Call copied(Call call, uint32_t site_shift);
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   std::shared_ptr<TypeRules> rules_;
   Table<RegisterId, bool> is_shared_;  // Several functions use it.
   FunctionId source_;

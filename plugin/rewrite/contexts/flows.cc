@@ -14,7 +14,7 @@ constexpr int kPasses = 3;
 
 class FlowFinder {
  public:
-  explicit FlowFinder(const Program& program)
+  explicit FlowFinder(const PreparedProgram& program)
       : program_(program),
         flows_(program.functions.size()),
         registers_(program.registers.size()),
@@ -202,7 +202,7 @@ class FlowFinder {
     if (through != 0 || (result_leaves && flows_[callee].hands_out_result)) flows.handed_on.push_back(id);
   }
 
-  const Program& program_;
+  const PreparedProgram& program_;
   Table<FunctionId, Flows> flows_;
   FunctionId own_;
   Table<RegisterId, Inputs> registers_;
@@ -214,16 +214,16 @@ class FlowFinder {
 
 }  // namespace
 
-FunctionId copyable_callee(const Program& program, const Statement& statement) {
+FunctionId copyable_callee(const PreparedProgram& program, const Statement& statement) {
   if (!statement.call) return {};
   const Call& call = program.calls[statement.call];
   const FunctionId callee = call.kind == CallKind::Plain ? program.direct_callee(call) : FunctionId();
   return callee && program.object_of(callee).unit != kEmptyString &&
-                 !program.object_of(callee).has(Object::kModelled)
+                 !program.object_of(callee).has(Role::Modelled)
              ? source_of(program.functions, callee)
              : FunctionId();
 }
 
-Table<FunctionId, Flows> find_flows(const Program& program) { return FlowFinder(program).run(); }
+Table<FunctionId, Flows> find_flows(const PreparedProgram& program) { return FlowFinder(program).run(); }
 
 }  // namespace aliasfi

@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <array>
 
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -51,8 +51,8 @@ void for_each_passed(const Call& call, const Function& callee, Inputs wanted, Vi
 }
 
 // None unless the statement is a call that may go to a copy.
-FunctionId copyable_callee(const Program& program, const Statement& statement);
+FunctionId copyable_callee(const PreparedProgram& program, const Statement& statement);
 
-Table<FunctionId, Flows> find_flows(const Program& program);
+Table<FunctionId, Flows> find_flows(const PreparedProgram& program);
 
 }  // namespace aliasfi

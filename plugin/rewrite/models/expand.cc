@@ -16,7 +16,7 @@ constexpr std::string_view kVariablePrefix = "variable.";
 constexpr std::string_view kStringClass = "St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE";
 
 // The models of std::string take its buffers to be the library's own. Units in C++20 allocate theirs.
-bool allocates_strings(const Program& program) {
+bool allocates_strings(const PreparedProgram& program) {
   const std::string allocator = fmt::format("_ZN{}9_M_create", kStringClass);
   return any_of(program.objects, [&](const Object& object) {
     return object.body && program.text(object.symbol).starts_with(allocator);
@@ -24,7 +24,7 @@ bool allocates_strings(const Program& program) {
 }
 
 // A conversion of the program's own gets printf's arguments, which no model of printf describes.
-bool extends_printf(const Program& program) {
+bool extends_printf(const PreparedProgram& program) {
   return any_of(program.objects, [&](const Object& object) {
     return object.definition == Definition::None &&
            program.text(object.symbol).starts_with("register_printf_");
@@ -32,7 +32,7 @@ bool extends_printf(const Program& program) {
 }
 
 // The library calls a stream buffer's or a facet's overriders, and callbacks, from any operation on a stream.
-bool extends_streams(const Program& program) {
+bool extends_streams(const PreparedProgram& program) {
   constexpr std::array kOfBuffers = {"overflow", "underflow", "uflow",     "xsputn",    "xsgetn", "sync",
                                      "seekoff",  "seekpos",   "pbackfail", "showmanyc", "setbuf", "imbue"};
   constexpr std::array kInstallers = {"_ZNSt6locale6global", "_ZNSt6locale5_Impl",
@@ -62,7 +62,7 @@ bool passes_unexpected_code(const Call& call, const Model& model) {
 
 class Expander {
  public:
-  Expander(Builder& build, const ModelTable& models, const World& world)
+  Expander(Rewriter& build, const ModelTable& models, const World& world)
       : build_(build),
         program_(build.program()),
         world_(world),
@@ -86,7 +86,7 @@ class Expander {
     for (ObjectId id : program_.objects.ids()) {
       Object& object = program_.objects[id];
       if (object.kind == ObjectKind::Global && object.definition == Definition::None &&
-          !object.has(Object::kReplaceable))
+          !object.has(Linkage::Replaceable))
         add_variable(id, models.find(fmt::format("{}{}", kVariablePrefix, program_.text(object.symbol))));
       if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
       const std::string& symbol = program_.text(object.symbol);
@@ -95,8 +95,8 @@ class Expander {
       const bool from_library =
           object.definition == Definition::None &&
           (object.has(Object::kBuiltin) ||
-           (world.access != World::Access::Public && !object.has(Object::kReplaceable))) &&
-          (object.has(Object::kStandard) || !(object.has(Object::kNamesake) || namesakes.contains(id))) &&
+           (world.access != World::Access::Public && !object.has(Linkage::Replaceable))) &&
+          (object.has(Object::kStandard) || !(object.has(Linkage::Namesake) || namesakes.contains(id))) &&
           !(own_conversions && model &&
             (has_word(*model, Word::Printed) || has_word(*model, Word::Listed))) &&
           !(own_streams && model && model->is_of_streams) &&
@@ -105,7 +105,7 @@ class Expander {
         check_arguments(*model, object);
         models_[id] = model;
         library_.note_used(*model);
-        object.flags |= Object::kModelled;
+        object.roles.add(Role::Modelled);
       }
     }
     for (const Claim& claim : models.claims())
@@ -158,7 +158,7 @@ class Expander {
 
   void initialise_variables() {
     for (const auto& [variable, model] : std::exchange(variables_, {})) {
-      program_.objects[variable].flags |= Object::kModelled;
+      program_.objects[variable].roles.add(Role::Modelled);
       instantiate(library_, *model, variable, {.arguments = {argument(build_.address_of(variable))}});
     }
   }
@@ -333,8 +333,8 @@ class Expander {
     build_.emit(Op::Mark);
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   const World& world_;
   Library library_;
   Hooks hooks_;
@@ -346,7 +346,7 @@ class Expander {
 
 }  // namespace
 
-std::vector<std::string> unmatched_entries(const Program& program, const ModelTable& models) {
+std::vector<std::string> unmatched_entries(const PreparedProgram& program, const ModelTable& models) {
   std::vector<std::string> warnings;
   if (!any_of(models.all(), [](const Model& model) { return model.author == Author::User; })) return warnings;
   std::vector<std::string> known;
@@ -372,7 +372,7 @@ std::vector<std::string> unmatched_entries(const Program& program, const ModelTa
   return warnings;
 }
 
-void expand_models(Builder& build, const ModelTable& models, const World& world) {
+void expand_models(Rewriter& build, const ModelTable& models, const World& world) {
   Expander(build, models, world).run();
 }
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 

@@ -18,11 +18,11 @@ bool is_operator_delete(std::string_view symbol) {
 
 }  // namespace
 
-Hooks::Hooks(Builder& build, const World& world) : build_(build), program_(build.program()), world_(world) {
+Hooks::Hooks(Rewriter& build, const World& world) : build_(build), program_(build.program()), world_(world) {
   for (ObjectId id : program_.objects.ids()) {
     const Object& object = program_.objects[id];
     const ObjectId definition = definition_of(program_, id);
-    if (!program_.objects[definition].body || !object.has(Object::kPublic) || object.has(Object::kRemoved))
+    if (!program_.objects[definition].body || !object.has(Object::kPublic) || object.has(Linkage::Removed))
       continue;
     const std::string& symbol = program_.text(object.symbol);
     if (!world.called_back.empty()) by_symbol_.emplace(symbol, definition);

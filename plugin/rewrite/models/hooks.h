@@ -8,7 +8,7 @@ namespace aliasfi {
 
 class Hooks {
  public:
-  Hooks(Builder& build, const World& world);
+  Hooks(Rewriter& build, const World& world);
 
   bool replaces_allocator() const { return !c_allocator_.empty() || !operators_new_.empty(); }
   // Emits the calls that a function without a body may make to them. `model` may be null.
@@ -17,8 +17,8 @@ class Hooks {
  private:
   std::vector<ObjectId> allocators_called_by(const Object& function, const Model& model) const;
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   const World& world_;
   HashMap<std::string, ObjectId> by_symbol_;
   std::vector<ObjectId> c_allocator_;

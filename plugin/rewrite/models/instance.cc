@@ -497,8 +497,8 @@ class Instance {
   }
 
   Library& library_;
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   ObjectId function_;
   const Call& call_;
   int64_t width_;

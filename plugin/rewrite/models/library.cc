@@ -8,7 +8,7 @@
 namespace aliasfi {
 
 void Library::note_type(Operand memory, TypeId record) {
-  const Program& program = build.program();
+  const PreparedProgram& program = build.program();
   const bool is_record = record && program.types[record].kind == TypeKind::Record;
   if (is_typed()) handed_out_as_[program.constant_object(memory)].push_back(is_record ? record : TypeId());
 }
@@ -20,7 +20,7 @@ void Library::finish() {
   }
   if (is_typed() &&
       any_of(protections, [&](const Argument& protection) { return may_allow_code(protection, 0); }))
-    build.program().objects[build.outside("mapping")].flags |= Object::kMayHoldCode;
+    build.program().objects[build.outside("mapping")].roles.add(Role::MayHoldCode);
 }
 
 // Programs wrap mmap, so a parameter is followed back to the calls that may pass it.
@@ -30,14 +30,14 @@ bool Library::may_allow_code(const Argument& protection, int depth) const {
   if (protection.has(Argument::kExactNumber) || protection.has(Argument::kKnownBits))
     return (protection.number & kExecute) != 0;
   if (protection.parts.size() != 1 || !protection.parts.front().reg() || depth > kDeepestWrapper) return true;
-  const Program& program = build.program();
+  const PreparedProgram& program = build.program();
   for (const Function& function : program.functions) {
     const auto parameter =
         std::ranges::find(function.parameters, std::vector{protection.parts.front().reg()});
     if (parameter == function.parameters.end()) continue;
     const Object& object = program.objects[function.object];
     const size_t place = parameter - function.parameters.begin();
-    return (has_unknown_code && object.has(Object::kPublic) && !object.has(Object::kModelled)) ||
+    return (has_unknown_code && object.has(Object::kPublic) && !object.has(Role::Modelled)) ||
            any_of(program.calls, [&](const Call& call) {
              const bool may_reach = call.callee.reg()
                                         ? call.signature.classes == object.signature.classes
@@ -69,10 +69,10 @@ void Library::note_used(const Model& model) {
 Operand Library::address_of_state(const std::string& name, bool is_private) {
   return build.address_of(memoised(state_, name, [&] {
     const StringId text = build.string(fmt::format("library@{}", name));
-    return build.program().objects.add(
-        {.flags = (is_private ? 0U : Object::kPublic) | Object::kArtificial | Object::kMany,
-         .name = text,
-         .symbol = text});
+    return build.program().objects.add({.flags = (is_private ? 0U : Object::kPublic) | Object::kArtificial,
+                                        .roles = {Role::Many},
+                                        .name = text,
+                                        .symbol = text});
   }));
 }
 
@@ -87,7 +87,7 @@ void Library::let_hold(Operand memory, Operand value) {
 }
 
 void Library::fill_facets(Operand memory) {
-  const Program& program = build.program();
+  const PreparedProgram& program = build.program();
   std::vector<Operand> functions;
   for (ObjectId id : program.objects.ids())
     if (const Object& object = program.objects[id];
@@ -107,7 +107,7 @@ std::vector<Operand> Library::exports(StringId symbol) {
   HashSet<std::string> listed;
   if (world_.exported) listed.insert(world_.exported->begin(), world_.exported->end());
   std::vector<Operand> found;
-  const Program& program = build.program();
+  const PreparedProgram& program = build.program();
   for (ObjectId id : program.objects.ids()) {
     const Object& object = program.objects[id];
     if (object.has(Object::kPublic) && object.definition != Definition::None && object.unit != kEmptyString &&

@@ -1,7 +1,7 @@
 // What all the models of a program share: the library's state, and the memory and files outside the program.
 #pragma once
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 #include "rewrite/models/model.h"
 #include "rewrite/prepare/world.h"
 
@@ -9,9 +9,9 @@ namespace aliasfi {
 
 class Library {
  public:
-  Library(Builder& builder, const World& world) : build(builder), world_(world) {}
+  Library(Rewriter& builder, const World& world) : build(builder), world_(world) {}
 
-  Builder& build;
+  Rewriter& build;
   bool own_allocator = false;  // The program replaces malloc or new, so the library may hand out its blocks.
   bool has_unknown_code = false;
   bool calls_unknown_code = false;

@@ -9,12 +9,12 @@ namespace {
 
 class Redirector {
  public:
-  Redirector(Builder& build, const World& world) : build_(build), program_(build.program()) {
+  Redirector(Rewriter& build, const World& world) : build_(build), program_(build.program()) {
     std::multimap<std::string_view, ObjectId> in_section;
     for (ObjectId id : program_.objects.ids()) {
       const Object& object = program_.objects[id];
       if (object.has(Object::kPublic) && symbol_of(program_, id) == id) public_.emplace(object.symbol, id);
-      if (object.section != kEmptyString && is_symbol(object) && !object.has(Object::kRemoved))
+      if (object.section != kEmptyString && is_symbol(object) && !object.has(Linkage::Removed))
         in_section.emplace(program_.text(object.section), id);
     }
     for (ObjectId id : program_.objects.ids()) add_linker_wrapping(id);
@@ -67,7 +67,7 @@ class Redirector {
 
   bool may_be_elsewhere(const Object& object, const World& world, bool bounds_section) const {
     const bool part_of_link = world.access == World::Access::Public;
-    if (object.definition == Definition::Weak && (object.has(Object::kReplaceable) || part_of_link))
+    if (object.definition == Definition::Weak && (object.has(Linkage::Replaceable) || part_of_link))
       return true;
     if (bounds_section)
       return part_of_link || world.shared_sections.contains(std::string(bounded_section(program_, object)));
@@ -88,7 +88,7 @@ class Redirector {
     // Unless a unit defines it, it is the library's.
     if (also_.contains(id) && program_.objects[also_[id].front()].body) {
       unreal_.insert(id);
-      program_.objects[id].flags |= Object::kModelled;
+      program_.objects[id].roles.add(Role::Modelled);
     }
   }
 
@@ -100,7 +100,8 @@ class Redirector {
     const ObjectId bound = memoised(public_, symbol, [&] {
       return program_.objects.add({.kind = program_.objects[named].kind,
                                    .definition = Definition::None,
-                                   .flags = Object::kPublic | Object::kNamesake,
+                                   .flags = Object::kPublic,
+                                   .linkage = {Linkage::Namesake},
                                    .name = symbol,
                                    .symbol = symbol,
                                    .unit = program_.objects[named].unit});
@@ -146,8 +147,8 @@ class Redirector {
     return std::max<int64_t>(size, 1);
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   HashMap<StringId, ObjectId> public_;
   HashMap<ObjectId, std::vector<ObjectId>> also_;
   HashMap<ObjectId, std::vector<ObjectId>> members_;
@@ -158,6 +159,6 @@ class Redirector {
 
 }  // namespace
 
-void redirect_symbols(Builder& build, const World& world) { Redirector(build, world).run(); }
+void redirect_symbols(Rewriter& build, const World& world) { Redirector(build, world).run(); }
 
 }  // namespace aliasfi

@@ -9,7 +9,7 @@ namespace {
 
 class UnseenCalls {
  public:
-  UnseenCalls(Builder& build, const World& world) : build_(build), program_(build.program()) {
+  UnseenCalls(Rewriter& build, const World& world) : build_(build), program_(build.program()) {
     for (const Site& site : program_.sites)
       if (site.kind == SiteKind::Asm) asm_texts_.emplace(site.statement, site.text);
     if (asm_texts_.empty() && world.late_calls.empty()) return;
@@ -63,14 +63,15 @@ class UnseenCalls {
     return memoised(middlemen_, title, [&] {
       const StringId name = build_.string(title);
       return program_.objects.add({.kind = ObjectKind::Function,
-                                   .flags = Object::kArtificial | Object::kModelled,
+                                   .flags = Object::kArtificial,
+                                   .roles = {Role::Modelled},
                                    .name = name,
                                    .symbol = name});
     });
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   HashMap<StatementId, StringId> asm_texts_;
   std::map<std::string, std::vector<ObjectId>> by_symbol_;
   std::map<FunctionId, std::map<std::string, std::vector<ObjectId>>> late_calls_;  // By caller and `via`.
@@ -79,11 +80,11 @@ class UnseenCalls {
 
 }  // namespace
 
-void add_unseen_calls(Builder& build, const World& world) { UnseenCalls(build, world).run(); }
+void add_unseen_calls(Rewriter& build, const World& world) { UnseenCalls(build, world).run(); }
 
-void call_from_outside(Builder& build, const std::vector<ObjectId>& callees, Operand passed, ObjectId via,
+void call_from_outside(Rewriter& build, const std::vector<ObjectId>& callees, Operand passed, ObjectId via,
                        SiteId site) {
-  const Program& program = build.program();
+  const PreparedProgram& program = build.program();
   // A register, also for one callee: a call of a constant would get that function's model.
   const RegisterId target = build.temporary();
   Call call{.callee = target, .via = via, .site = site};

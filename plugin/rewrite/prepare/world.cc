@@ -16,7 +16,7 @@ constexpr std::string_view kCalledByRuntimePrefixes[] = {"_Znw", "_Zna", "_Zdl",
 
 class Roots {
  public:
-  Roots(Builder& build, const World& world) : build_(build), program_(build.program()), world_(world) {
+  Roots(Rewriter& build, const World& world) : build_(build), program_(build.program()), world_(world) {
     for (const std::string& symbol : world.named) named_.insert(build.string(symbol));
     if (world.shares_library || !program_.has_types || has_unknown_functions(program_))
       for (const std::string& symbol : world.instances) named_.insert(build.string(symbol));
@@ -94,12 +94,12 @@ class Roots {
 
   void let_out(ObjectId id) {
     const Object& object = program_.objects[id];
-    if (!is_symbol(object) || (object.has(Object::kRemoved) && !entries_.contains(id))) return;
+    if (!is_symbol(object) || (object.has(Linkage::Removed) && !entries_.contains(id))) return;
     build_.position = object.position;
     const bool is_data = object.kind == ObjectKind::Global;
     const bool is_placed = is_data && object.section != kEmptyString;
     if (object.definition == Definition::None) {
-      if (is_data && !object.has(Object::kModelled)) build_.escape(build_.address_of(id));
+      if (is_data && !object.has(Role::Modelled)) build_.escape(build_.address_of(id));
     } else if (is_data && gathered_.contains(program_.text(object.section)) &&
                world_.access == World::Access::None && !referred_to_.contains(object.symbol)) {
       // The program walks this section itself, so its entries are roots but nobody else writes them.
@@ -131,7 +131,7 @@ class Roots {
     holding("argv", "arguments");
     holding("environ", "environment");
     holding("device", "device");
-    program_.objects[build_.outside("device")].flags |= Object::kDevice;
+    program_.objects[build_.outside("device")].roles.add(Role::Device);
   }
 
   ObjectId begin_artificial(std::string_view title) {
@@ -147,10 +147,10 @@ class Roots {
   ObjectId add_hardware() {
     if (!program_.has_types || !program_.bare_metal) return {};
     const ObjectId device = build_.outside("device");
-    program_.objects[device].flags |= Object::kMayHoldCode;
+    program_.objects[device].roles.add(Role::MayHoldCode);
     build_.position = {};
     const ObjectId hardware = begin_artificial("<hardware>");
-    program_.objects[hardware].flags |= Object::kHardware;
+    program_.objects[hardware].roles.add(Role::Hardware);
     const Operand given = build_.load(build_.address_of(device), Span::anywhere());
     for (Operand code : {given, build_.load(given, Span::anywhere())})
       build_.emit({.op = Op::Escape, .flags = Statement::kOnlyCode, .value = code});
@@ -175,8 +175,8 @@ class Roots {
     return loop;
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   const World& world_;
   Operand arguments_ = kExternalConstant;
   Operand environment_ = kExternalConstant;
@@ -189,7 +189,7 @@ class Roots {
 
 }  // namespace
 
-std::string_view bounded_section(const Program& program, const Object& object) {
+std::string_view bounded_section(const PreparedProgram& program, const Object& object) {
   const std::string_view symbol = program.text(object.symbol);
   for (std::string_view prefix : {"__start_", "__stop_"})
     if (object.definition == Definition::None && symbol.starts_with(prefix))
@@ -197,8 +197,8 @@ std::string_view bounded_section(const Program& program, const Object& object) {
   return {};
 }
 
-void extend_startup(Builder& build, const std::function<void()>& add) {
-  const Program& program = build.program();
+void extend_startup(Rewriter& build, const std::function<void()>& add) {
+  const PreparedProgram& program = build.program();
   uint32_t left = program.statements_of(kStartup).size();
   build.rewrite_statements([&](FunctionId function, const Statement& statement) {
     build.emit(statement);
@@ -206,7 +206,7 @@ void extend_startup(Builder& build, const std::function<void()>& add) {
   });
 }
 
-void add_roots(Builder& build, const World& world) { Roots(build, world).run(); }
+void add_roots(Rewriter& build, const World& world) { Roots(build, world).run(); }
 
 std::string why_open_to_loaded_code(const Program& program, const World& world) {
   if (world.closed) return "";
@@ -226,7 +226,7 @@ std::string why_open_to_loaded_code(const Program& program, const World& world) 
   return causes.empty() ? "" : "the program " + join(causes, " and ");
 }
 
-std::string qualified_symbol(const Program& program, const Object& object) {
+std::string qualified_symbol(const PreparedProgram& program, const Object& object) {
   const std::string& symbol = program.text(object.symbol);
   return object.has(Object::kPublic) || object.unit == kEmptyString
              ? symbol

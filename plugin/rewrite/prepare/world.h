@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -50,18 +50,18 @@ inline bool has_unknown_callers(const World& world) {
 }
 
 // The section that a linker-made __start_ or __stop_ symbol bounds, or nothing.
-std::string_view bounded_section(const Program& program, const Object& object);
+std::string_view bounded_section(const PreparedProgram& program, const Object& object);
 
 // Emits what `add` does at the end of kStartup.
-void extend_startup(Builder& build, const std::function<void()>& add);
+void extend_startup(Rewriter& build, const std::function<void()>& add);
 
 // Completes kStartup: lets out what unknown code can name, runs the constructors and calls main.
-void add_roots(Builder& build, const World& world);
+void add_roots(Rewriter& build, const World& world);
 
 // What the program does that `closed` would answer, such as "it calls dlopen". Empty if nothing.
 std::string why_open_to_loaded_code(const Program& program, const World& world);
 
 // A symbol as -fcallgraph-info writes it: with its unit in front where it is static.
-std::string qualified_symbol(const Program& program, const Object& object);
+std::string qualified_symbol(const PreparedProgram& program, const Object& object);
 
 }  // namespace aliasfi

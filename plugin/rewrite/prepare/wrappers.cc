@@ -9,7 +9,7 @@ namespace {
 
 class WrapperFinder {
  public:
-  explicit WrapperFinder(Builder& build)
+  explicit WrapperFinder(Rewriter& build)
       : build_(build),
         program_(build.program()),
         sources_(program_.registers.size()),
@@ -104,8 +104,7 @@ class WrapperFinder {
   void name_block(FunctionId owner, const Statement& statement) {
     Call& call = program_.calls[statement.call];
     build_.position = statement.position;
-    if (!call.heap && may_return_fresh(call))
-      call.heap = add_heap_object(build_, owner, Object::kFromWrapper);
+    if (!call.heap && may_return_fresh(call)) call.heap = add_heap_object(build_, owner, {Role::FromWrapper});
   }
 
   void examine(FunctionId id, bool recursive) {
@@ -204,8 +203,8 @@ class WrapperFinder {
     }
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   Table<RegisterId, std::vector<Source>> sources_;
   Table<FunctionId, std::vector<FunctionId>> callees_;
   Table<RegisterId, bool> returned_;
@@ -216,20 +215,20 @@ class WrapperFinder {
 
 }  // namespace
 
-StringId heap_name(Builder& build, const Position& line) {
+StringId heap_name(Rewriter& build, const Position& line) {
   return build.string(fmt::format("heap@{}:{}", base_name(build.program().text(line.file)), line.line));
 }
 
-ObjectId add_heap_object(Builder& build, FunctionId owner, uint32_t flags) {
-  Program& program = build.program();
+ObjectId add_heap_object(Rewriter& build, FunctionId owner, Flags<Role> roles) {
+  PreparedProgram& program = build.program();
   const Position& position = build.position;
   const StringId name =
       position.line == 0 ? build.string(fmt::format("heap@{}", program.text(program.object_of(owner).name)))
                          : heap_name(build, position);
   return program.objects.add(
-      {.kind = ObjectKind::Heap, .flags = flags, .name = name, .position = position, .owner = owner});
+      {.kind = ObjectKind::Heap, .roles = roles, .name = name, .position = position, .owner = owner});
 }
 
-void find_allocation_wrappers(Builder& build) { WrapperFinder(build).run(); }
+void find_allocation_wrappers(Rewriter& build) { WrapperFinder(build).run(); }
 
 }  // namespace aliasfi

@@ -6,15 +6,15 @@
 // the address, and fails the test.
 #pragma once
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
-StringId heap_name(Builder& build, const Position& line);
+StringId heap_name(Rewriter& build, const Position& line);
 
 // The object for the blocks that the current function allocates at the current position.
-ObjectId add_heap_object(Builder& build, FunctionId owner, uint32_t flags = 0);
+ObjectId add_heap_object(Rewriter& build, FunctionId owner, Flags<Role> roles = {});
 
-void find_allocation_wrappers(Builder& build);
+void find_allocation_wrappers(Rewriter& build);
 
 }  // namespace aliasfi

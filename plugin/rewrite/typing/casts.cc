@@ -13,7 +13,7 @@ namespace {
 
 class CastFinder : InclusionGraph::Client {
  public:
-  CastFinder(const Program& program, TypeRules& rules)
+  CastFinder(const PreparedProgram& program, TypeRules& rules)
       : program_(program),
         rules_(rules),
         views_(program, rules),
@@ -346,7 +346,7 @@ class CastFinder : InclusionGraph::Client {
         ends.reaching([&](const Statement& access) { return access.op == Op::Load && packs(access); });
   }
 
-  const Program& program_;
+  const PreparedProgram& program_;
   TypeRules& rules_;
   Views views_;
   SetStore sets_;
@@ -369,7 +369,7 @@ class CastFinder : InclusionGraph::Client {
 
 }  // namespace
 
-HashSet<StatementId> follow_casts(const Program& program, const CopyEnds& ends, TypeRules& rules) {
+HashSet<StatementId> follow_casts(const PreparedProgram& program, const CopyEnds& ends, TypeRules& rules) {
   return CastFinder(program, rules).run(ends);
 }
 

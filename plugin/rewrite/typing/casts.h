@@ -19,6 +19,6 @@ namespace aliasfi {
 
 // The Program's spans must have the rules' types. Returns the transfers whose buffers are seen to hold
 // addresses.
-HashSet<StatementId> follow_casts(const Program& program, const CopyEnds& ends, TypeRules& rules);
+HashSet<StatementId> follow_casts(const PreparedProgram& program, const CopyEnds& ends, TypeRules& rules);
 
 }  // namespace aliasfi

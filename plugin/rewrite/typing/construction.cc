@@ -12,7 +12,7 @@ namespace {
 
 class Construction {
  public:
-  Construction(Builder& build, bool has_unknown_callers)
+  Construction(Rewriter& build, bool has_unknown_callers)
       : build_(build),
         program_(build.program()),
         signatures_(program_, false),
@@ -267,8 +267,8 @@ class Construction {
                    Span(program_.spans[statement.span]), statement.value);
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   SignatureFilter signatures_;
   std::optional<Placement> placement_;
   bool has_unknown_code_;
@@ -286,7 +286,7 @@ class Construction {
 
 }  // namespace
 
-void separate_unfinished_objects(Builder& build, bool has_unknown_callers) {
+void separate_unfinished_objects(Rewriter& build, bool has_unknown_callers) {
   Construction(build, has_unknown_callers).run();
 }
 

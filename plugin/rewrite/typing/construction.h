@@ -8,11 +8,11 @@
 // chain, from the callers that make a whole object, and stores the lasting pointer through that.
 #pragma once
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
 // After the models, and before the roots and the types are settled.
-void separate_unfinished_objects(Builder& build, bool has_unknown_callers);
+void separate_unfinished_objects(Rewriter& build, bool has_unknown_callers);
 
 }  // namespace aliasfi

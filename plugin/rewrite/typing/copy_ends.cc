@@ -15,7 +15,7 @@ void push_paired(const std::vector<std::pair<RegisterId, Value>>& sorted, Regist
 
 }  // namespace
 
-CopyEnds::CopyEnds(const Program& program) : program_(program) {
+CopyEnds::CopyEnds(const PreparedProgram& program) : program_(program) {
   const auto flow = [&](Operand from, RegisterId to) {
     if (from && !program.registers[to].narrow) flows_.emplace_back(to, from);
   };

@@ -7,13 +7,13 @@
 
 #include <functional>
 
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
 class CopyEnds {
  public:
-  explicit CopyEnds(const Program& program);
+  explicit CopyEnds(const PreparedProgram& program);
 
   // The objects whose addresses plainly reach the pointer of one of the wanted accesses.
   HashSet<ObjectId> reaching(const std::function<bool(const Statement&)>& is_wanted) const;
@@ -21,7 +21,7 @@ class CopyEnds {
   Table<RegisterId, bool> moved_by_bytes() const;
 
  private:
-  const Program& program_;
+  const PreparedProgram& program_;
   std::vector<std::pair<RegisterId, Operand>> flows_;  // Each register with a source.
 };
 

@@ -1,8 +1,8 @@
 #include "rewrite/typing/dereferences.h"
 
 #include "base/support/algorithm.h"
-#include "program/ir/builder.h"
 #include "program/ir/dominators.h"
+#include "program/ir/prepared.h"
 #include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
@@ -10,7 +10,7 @@ namespace {
 
 class Filtering {
  public:
-  explicit Filtering(Program& program)
+  explicit Filtering(PreparedProgram& program)
       : program_(program),
         placement_(program),
         build_(program),
@@ -90,9 +90,9 @@ class Filtering {
                       .span = build_.span(Span().as(type))});
   }
 
-  Program& program_;
+  PreparedProgram& program_;
   Placement placement_;
-  Builder build_;
+  Rewriter build_;
   Table<RegisterId, Filter> current_;
   Table<RegisterId, bool> is_passed_on_;
   Table<StatementId, SiteId> sites_;
@@ -103,6 +103,6 @@ class Filtering {
 
 }  // namespace
 
-void filter_dereferenced_pointers(Program& program) { Filtering(program).run(); }
+void filter_dereferenced_pointers(PreparedProgram& program) { Filtering(program).run(); }
 
 }  // namespace aliasfi

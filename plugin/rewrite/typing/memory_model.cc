@@ -9,7 +9,7 @@ namespace {
 
 // Spans that differed only in their units' numbering become one.
 template <class Retype>
-void retype_spans(Program& program, Retype retype) {
+void retype_spans(PreparedProgram& program, Retype retype) {
   const Table<SpanId, Span> old = std::exchange(program.spans, {});
   Interner<SpanId, Span> intern(program.spans);
   Table<SpanId, SpanId> moved;
@@ -20,15 +20,15 @@ void retype_spans(Program& program, Retype retype) {
     if (site.span) site.span = moved[site.span];
 }
 
-void erase_types(Program& program) {
+void erase_types(PreparedProgram& program) {
   retype_spans(program, [](const Span&) { return AccessTypeId(); });
   for (Register& reg : program.registers) reg.narrow = false;
 }
 
 }  // namespace
 
-void settle_fixed_addresses(Builder& build) {
-  Program& program = build.program();
+void settle_fixed_addresses(Rewriter& build) {
+  PreparedProgram& program = build.program();
   auto settle = [&]<class T>(T& leaf) {
     if constexpr (std::is_same_v<T, Operand>) {
       if (program.constant_object(leaf) != kExternalObject || leaf == kExternalConstant) return;
@@ -45,7 +45,7 @@ void settle_fixed_addresses(Builder& build) {
   for_each_leaf(program.sites, settle);
 }
 
-void settle_types(Program& program) {
+void settle_types(PreparedProgram& program) {
   if (!program.has_types) return erase_types(program);
   const auto rules = std::make_shared<TypeRules>(
       program, program.objects.add({.kind = ObjectKind::Heap, .flags = Object::kArtificial}));

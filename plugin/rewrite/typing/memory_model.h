@@ -2,16 +2,16 @@
 // The steps run in this order, among the other preparations. `has_types` says which model it is.
 #pragma once
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
 enum class MemoryModel { Typed, Bytes };
 
 // A fixed address is a device's, or under `bytes` unknown.
-void settle_fixed_addresses(Builder& build);
+void settle_fixed_addresses(Rewriter& build);
 
 // Gives the spans the types of the rules, which it adds to the Program. Under `bytes` it erases the types.
-void settle_types(Program& program);
+void settle_types(PreparedProgram& program);
 
 }  // namespace aliasfi

@@ -9,7 +9,7 @@ namespace {
 
 class Numbers {
  public:
-  explicit Numbers(Program& program)
+  explicit Numbers(PreparedProgram& program)
       : program_(program), sources_(program.registers.size()), moves_(program.registers.size()) {}
 
   void run() {
@@ -106,13 +106,13 @@ class Numbers {
     load.result = {};
   }
 
-  Program& program_;
+  PreparedProgram& program_;
   Table<RegisterId, std::vector<RegisterId>> sources_;
   Table<RegisterId, bool> moves_;
 };
 
 }  // namespace
 
-void drop_numbers(Program& program) { Numbers(program).run(); }
+void drop_numbers(PreparedProgram& program) { Numbers(program).run(); }
 
 }  // namespace aliasfi

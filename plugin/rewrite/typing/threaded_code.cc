@@ -5,13 +5,14 @@
 namespace aliasfi {
 namespace {
 
-const AccessType* loaded_type(const Program& program, const TypeRules& rules, const Statement& statement) {
+const AccessType* loaded_type(const PreparedProgram& program, const TypeRules& rules,
+                              const Statement& statement) {
   if (statement.op != Op::Load || !statement.result) return nullptr;
   const AccessTypeId type = program.spans[statement.span].type;
   return TypeRules::is_typed(type) ? &rules.example_of(type) : nullptr;
 }
 
-Table<RegisterId, bool> byte_cursors(const Program& program, const TypeRules& rules) {
+Table<RegisterId, bool> byte_cursors(const PreparedProgram& program, const TypeRules& rules) {
   Table<RegisterId, bool> cursors(program.registers.size());
   for (bool grew = true; std::exchange(grew, false);) {
     for (const Statement& statement : program.statements) {
@@ -30,7 +31,7 @@ Table<RegisterId, bool> byte_cursors(const Program& program, const TypeRules& ru
 
 }  // namespace
 
-void join_leading_functions(const Program& program, TypeRules& rules) {
+void join_leading_functions(const PreparedProgram& program, TypeRules& rules) {
   const Table<RegisterId, bool> cursors = byte_cursors(program, rules);
   std::vector<LeafId> read;
   for (const Statement& statement : program.statements)

@@ -8,6 +8,6 @@
 namespace aliasfi {
 
 // Joins each function pointer that is read through a `char *` from memory with all that begin a record.
-void join_leading_functions(const Program& program, TypeRules& rules);
+void join_leading_functions(const PreparedProgram& program, TypeRules& rules);
 
 }  // namespace aliasfi

@@ -8,7 +8,7 @@ namespace {
 
 class FieldRegisters {
  public:
-  explicit FieldRegisters(Builder& build)
+  explicit FieldRegisters(Rewriter& build)
       : build_(build), program_(build.program()), untyped_(program_.registers.add({.is_global = true})) {}
 
   void run() {
@@ -100,14 +100,14 @@ class FieldRegisters {
     return found->second;
   }
 
-  Builder& build_;
-  Program& program_;
+  Rewriter& build_;
+  PreparedProgram& program_;
   RegisterId untyped_;
   std::map<std::pair<int64_t, int64_t>, RegisterId> registers_;
 };
 
 }  // namespace
 
-void read_functions_by_field(Builder& build) { FieldRegisters(build).run(); }
+void read_functions_by_field(Rewriter& build) { FieldRegisters(build).run(); }
 
 }  // namespace aliasfi

@@ -5,10 +5,10 @@
 // depends on where the record lies, or on whether it has escaped.
 #pragma once
 
-#include "program/ir/builder.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
-void read_functions_by_field(Builder& build);
+void read_functions_by_field(Rewriter& build);
 
 }  // namespace aliasfi

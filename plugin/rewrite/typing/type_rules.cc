@@ -5,7 +5,7 @@
 namespace aliasfi {
 namespace {
 
-Leaf leaf_from(const Program& program, const AccessType& field) {
+Leaf leaf_from(const PreparedProgram& program, const AccessType& field) {
   const int64_t scalar = program.types[field.scalar].identity;
   return field.record ? Leaf{program.types[field.record].identity, field.at.first, scalar}
                       : Leaf{.scalar = scalar};
@@ -14,7 +14,7 @@ Leaf leaf_from(const Program& program, const AccessType& field) {
 // What the linker or a library defines may be anything, whatever this program declares it to be.
 bool has_declared_type(const Object& object) {
   return object.type && object.definition != Definition::None && object.section == kEmptyString &&
-         !object.has(Object::kMany);
+         !object.is_many();
 }
 
 int64_t count_of(const Offsets& at) {
@@ -22,13 +22,14 @@ int64_t count_of(const Offsets& at) {
 }
 
 // Such a member has room for a pointer.
-bool is_storage(const Scalar& scalar, const Program& program) {
+bool is_storage(const Scalar& scalar, const PreparedProgram& program) {
   return scalar.is_filler && scalar.bytes.size == 1 && count_of(scalar.bytes.at) >= program.pointer_size;
 }
 
 }  // namespace
 
-TypeRules::TypeRules(const Program& program, ObjectId pool) : types_(kNumberAccess.index + 1), pool_(pool) {
+TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
+    : types_(kNumberAccess.index + 1), pool_(pool) {
   HashMap<TypeId, uint32_t> by_type;
   std::map<std::tuple<std::vector<LeafId>, int64_t, bool>, uint32_t> by_leaves;
   for (const Object& object : program.objects) {
@@ -55,7 +56,7 @@ TypeRules::TypeRules(const Program& program, ObjectId pool) : types_(kNumberAcce
   }
 }
 
-TypeRules::Layout TypeRules::layout_of(const Program& program, TypeId type) {
+TypeRules::Layout TypeRules::layout_of(const PreparedProgram& program, TypeId type) {
   Layout layout;
   double filler = 0;
   for_each_scalar(program, type, Span::anywhere(), [&](const Scalar& scalar) {
@@ -79,7 +80,7 @@ TypeRules::Layout TypeRules::layout_of(const Program& program, TypeId type) {
   return layout;
 }
 
-LeafId TypeRules::leaf_of(const Program& program, const AccessType& field) {
+LeafId TypeRules::leaf_of(const PreparedProgram& program, const AccessType& field) {
   const Leaf leaf = field.kind == AccessKind::Plain
                         ? leaf_from(program, field)
                         : Leaf{Leaf::kPacked, field.kind == AccessKind::Unfinished, Type::kWord};
@@ -93,7 +94,7 @@ LeafId TypeRules::leaf_of(const Leaf& leaf, bool is_in_union) {
   });
 }
 
-AccessTypeId TypeRules::at_any_field(const Program& program, AccessTypeId bare) {
+AccessTypeId TypeRules::at_any_field(const PreparedProgram& program, AccessTypeId bare) {
   std::vector<LeafId> leaves = leaves_of(bare);
   leaves.push_back(leaf_of({Leaf::kAnyField, 0, program.types[example_of(bare).scalar].identity}, false));
   return intern(program, std::move(leaves), true, AccessType(example_of(bare)));
@@ -105,11 +106,11 @@ bool TypeRules::is_open(LeafId id) const {
   return !is_in_union_[id] && (field.scalar != Type::kVoidPointer || field.offset == 0);
 }
 
-LeafId TypeRules::known_leaf(const Program& program, const AccessType& field) const {
+LeafId TypeRules::known_leaf(const PreparedProgram& program, const AccessType& field) const {
   return leaf_ids_.at(leaf_from(program, field));
 }
 
-AccessTypeId TypeRules::add(const Program& program, const AccessType& access) {
+AccessTypeId TypeRules::add(const PreparedProgram& program, const AccessType& access) {
   if (!access.scalar || program.types[access.scalar].is_aggregate()) return {};
   const Type& scalar = program.types[access.scalar];
   std::vector<LeafId> leaves;
@@ -124,7 +125,7 @@ AccessTypeId TypeRules::add(const Program& program, const AccessType& access) {
   return intern(program, std::move(leaves), !scalar.is_number(), access);
 }
 
-AccessTypeId TypeRules::intern(const Program& program, std::vector<LeafId> leaves, bool carries,
+AccessTypeId TypeRules::intern(const PreparedProgram& program, std::vector<LeafId> leaves, bool carries,
                                const AccessType& example) {
   sort_unique(leaves);
   AccessTypeId& id = type_ids_[{leaves, carries}];
@@ -204,7 +205,7 @@ bool TypeRules::can_hold(LeafId own, LeafId accessed) const {
   return is_same_place(own, accessed) || admitted_.contains(pair_key(own, accessed));
 }
 
-std::optional<AccessTypeId> TypeRules::type_in(const Program& program, ObjectId id,
+std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, ObjectId id,
                                                const Span& access) const {
   const Object& object = program.objects[id];
   const AccessTypeId unchanged = is_number(access.type) ? kNumberAccess : access.type;

@@ -34,17 +34,17 @@ struct Leaf {
 class TypeRules {
  public:
   // `pool` is an object that the program never names, for the cells that pooled objects share.
-  TypeRules(const Program& program, ObjectId pool);
+  TypeRules(const PreparedProgram& program, ObjectId pool);
 
   // While the rules are being built.
-  AccessTypeId add(const Program& program, const AccessType& access);
-  LeafId leaf_of(const Program& program, const AccessType& field);
+  AccessTypeId add(const PreparedProgram& program, const AccessType& access);
+  LeafId leaf_of(const PreparedProgram& program, const AccessType& field);
   void join(LeafId a, LeafId b);
   void join_in_blocks(LeafId a, LeafId b);  // But not in an object that is declared with one of them.
   // A declared object's `own` may be accessed as `other`, as a block of a pool is. That joins nothing.
   void admit(LeafId own, LeafId other) { admitted_.insert(pair_key(own, other)); }
   void note_addressed(LeafId field) { is_addressed_.grown(field) = true; }
-  AccessTypeId at_any_field(const Program& program, AccessTypeId bare);
+  AccessTypeId at_any_field(const PreparedProgram& program, AccessTypeId bare);
   void finish();
   void add_copy(ObjectId source);  // The next object is a copy of this one.
 
@@ -63,7 +63,8 @@ class TypeRules {
   bool meet(AccessTypeId a, AccessTypeId b) const { return std::ranges::binary_search(meeting(a), b); }
 
   // The type of the cell that an access touches in an object, or nothing if the object cannot hold it.
-  std::optional<AccessTypeId> type_in(const Program& program, ObjectId object, const Span& access) const;
+  std::optional<AccessTypeId> type_in(const PreparedProgram& program, ObjectId object,
+                                      const Span& access) const;
 
   // The heap, and an arena: a declared object that is mostly filler.
   bool holds_any_type(ObjectId object) const { return declared_[layouts_[object]].is_arena; }
@@ -106,11 +107,11 @@ class TypeRules {
   static constexpr uint32_t kHeap = 0;
   static constexpr uint32_t kUndeclared = 1;
 
-  AccessTypeId intern(const Program& program, std::vector<LeafId> leaves, bool carries,
+  AccessTypeId intern(const PreparedProgram& program, std::vector<LeafId> leaves, bool carries,
                       const AccessType& example);
-  Layout layout_of(const Program& program, TypeId type);
+  Layout layout_of(const PreparedProgram& program, TypeId type);
   LeafId leaf_of(const Leaf& leaf, bool is_in_union);
-  LeafId known_leaf(const Program& program, const AccessType& field) const;
+  LeafId known_leaf(const PreparedProgram& program, const AccessType& field) const;
   bool is_same_place(LeafId own, LeafId accessed) const;
   bool can_hold(LeafId own, LeafId accessed) const;
 

@@ -6,7 +6,7 @@
 
 namespace aliasfi {
 
-Views::Views(const Program& program, TypeRules& rules) : program_(program), rules_(rules) {
+Views::Views(const PreparedProgram& program, TypeRules& rules) : program_(program), rules_(rules) {
   HashMap<uint64_t, TypeId> by_shape;
   for (TypeId id : program.types.ids()) {
     const Type& type = program.types[id];

@@ -24,7 +24,7 @@ struct View {
 
 class Views {
  public:
-  Views(const Program& program, TypeRules& rules);
+  Views(const PreparedProgram& program, TypeRules& rules);
 
   Reach reach = Reach::Function;
 
@@ -61,7 +61,7 @@ class Views {
   const std::vector<Scalar>& addresses_in(TypeId type);
   StringId field_name(const AccessType& field) const;
 
-  const Program& program_;
+  const PreparedProgram& program_;
   TypeRules& rules_;
   Table<TypeId, TypeId> representatives_;
   HashMap<uint64_t, std::vector<TypeId>> definitions_;  // By identity.

@@ -46,7 +46,7 @@ class Activations {
   void close_over_calls();
   void find_shared(Solution& solution);
 
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Values values_;
   Table<CallId, std::vector<FunctionId>> targets_;

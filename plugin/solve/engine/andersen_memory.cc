@@ -20,7 +20,7 @@ void Andersen::pass(CellId written, Node held, CellId read, Node result) {
   const AccessTypeId to = memory_[read].span.type;
   // The bytes of a device are numbers, unless they end up where a variable declares a pointer.
   if (to == kRawAccess &&
-      (TypeRules::is_typed(from) || (!from && program.objects[memory_[written].object].has(Object::kDevice))))
+      (TypeRules::is_typed(from) || (!from && program.objects[memory_[written].object].has(Role::Device))))
     return graph_.add_facts(result, workspace.parcels.of(written));
   if (from != kRawAccess || to == kRawAccess) return graph_.add_edge(held, result);
   graph_.watch(held, watchers_.size());

@@ -123,8 +123,8 @@ void Annotations::choose_scopes(const Annotations* earlier) {
   for (ObjectId id : program_.objects.ids()) {
     const Object& object = program_.objects[id];
     // A wrapper's block also holds what the wrapper stored in it under another name.
-    if (cells[id] == 0 || object.has(Object::kReadOnly | Object::kFromWrapper | Object::kOutside) ||
-        memory.is_pooled(id))
+    if (cells[id] == 0 || object.has(Object::kReadOnly) || object.has(Role::FromWrapper) ||
+        object.has(Role::Outside) || memory.is_pooled(id))
       continue;
     if (is_one_location(program_, activations_, id))
       offers.emplace_back(cells[id] * weight(users[id]), id, Scope::Function);

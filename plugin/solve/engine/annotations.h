@@ -108,7 +108,7 @@ class Annotations {
   void take_fingerprint();
 
   Workspace& workspace_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Activations activations_;
   VersionLimits limits_;

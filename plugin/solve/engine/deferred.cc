@@ -13,7 +13,7 @@ int statement_type(const Statement& statement) {
   return statement.value.constant() ? 1 : 2;
 }
 
-Table<RegisterId, bool> required_registers(const Program& program) {
+Table<RegisterId, bool> required_registers(const PreparedProgram& program) {
   Table<RegisterId, bool> required(program.registers.size());
   const auto require = [&](Operand value) {
     if (value.reg()) required[value.reg()] = true;

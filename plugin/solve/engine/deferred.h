@@ -10,7 +10,7 @@
 // an edge of the inclusion graph. With 1 it becomes an edge for each target of q as that turns up.
 #pragma once
 
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -23,6 +23,6 @@ enum class Evaluation {
 int statement_type(const Statement& statement);
 
 // The registers whose targets the iteration needs: those that lead to a store, a call, a result or an escape.
-Table<RegisterId, bool> required_registers(const Program& program);
+Table<RegisterId, bool> required_registers(const PreparedProgram& program);
 
 }  // namespace aliasfi

@@ -3,12 +3,12 @@
 namespace aliasfi {
 
 bool is_always_one_location(const Object& object) {
-  return object.kind == ObjectKind::Global && !object.has(Object::kMany | Object::kThreadLocal);
+  return object.kind == ObjectKind::Global && !object.is_many() && !object.has(Object::kThreadLocal);
 }
 
-bool is_one_location(const Program& program, const Activations& activations, ObjectId id) {
+bool is_one_location(const PreparedProgram& program, const Activations& activations, ObjectId id) {
   const Object& object = program.objects[id];
-  if (object.has(Object::kMany)) return false;
+  if (object.is_many()) return false;
   if (object.kind == ObjectKind::Global)
     return is_always_one_location(object) || activations.concurrent().empty();
   if (object.kind != ObjectKind::Local || activations.recursive(object.owner)) return false;

@@ -7,7 +7,7 @@
 namespace aliasfi {
 
 // Whether the object is one piece of storage whenever a statement can reach it.
-bool is_one_location(const Program& program, const Activations& activations, ObjectId object);
+bool is_one_location(const PreparedProgram& program, const Activations& activations, ObjectId object);
 // The same for what can be known before any solve: neither a local nor a thread-local is.
 bool is_always_one_location(const Object& object);
 

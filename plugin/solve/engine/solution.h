@@ -12,13 +12,13 @@ namespace aliasfi {
 
 // What the solvers of one Program share, so that their sets can be compared.
 struct Workspace {
-  explicit Workspace(const Program& analysed, bool strict_types = false)
+  explicit Workspace(const PreparedProgram& analysed, bool strict_types = false)
       : program(analysed),
         placement(analysed),
         signatures(analysed, strict_types),
         memory(analysed, sets, limits) {}
 
-  const Program& program;
+  const PreparedProgram& program;
   Placement placement;
   SignatureFilter signatures;
   SetStore sets;
@@ -91,7 +91,7 @@ class Solution {
   Callees callees(const Call& call);
 
   Workspace& workspace;
-  const Program& program;
+  const PreparedProgram& program;
   std::shared_ptr<Solution>
       refined;  // The solve that this one started from, if that was an inclusion-based one.
   std::vector<std::string> notices;  // Where a limit made the answer coarser.

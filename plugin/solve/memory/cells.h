@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/support/limits.h"
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 
 namespace aliasfi {
 
@@ -17,7 +17,7 @@ struct Cell {
 
 class Cells {
  public:
-  Cells(const Program& program, Limits& limits)
+  Cells(const PreparedProgram& program, Limits& limits)
       : program_(program), limits_(limits), objects_(program.objects.size()) {}
 
   const Cell& operator[](CellId id) const { return cells_[id]; }
@@ -45,7 +45,7 @@ class Cells {
   void link_overlaps(CellId cell);
   void link_typed(CellId cell);
 
-  const Program& program_;
+  const PreparedProgram& program_;
   Limits& limits_;
   Table<CellId, Cell> cells_;
   HashMap<Cell, CellId> ids_;

@@ -9,7 +9,7 @@
 
 namespace aliasfi {
 
-Memory::Memory(const Program& program, SetStore& sets, Limits& limits)
+Memory::Memory(const PreparedProgram& program, SetStore& sets, Limits& limits)
     : program_(program),
       sets_(sets),
       limits_(limits),
@@ -22,7 +22,7 @@ Memory::Memory(const Program& program, SetStore& sets, Limits& limits)
   for (ObjectId object : program.objects.ids()) {
     if (program.objects[object].kind == ObjectKind::Function)
       functions.push_back(address({object, {}}).index);
-    if (program.objects[object].has(Object::kMayHoldCode))
+    if (program.objects[object].has(Role::MayHoldCode))
       outside_code_ = sets.with(outside_code_, object.index);
   }
   functions_ = sets.of(std::move(functions));
@@ -53,7 +53,7 @@ Address Memory::normalised(Address address) const {
   const Object& object = program_.objects[address.object];
   if (address.object == kLiteralsObject) return {.object = address.object, .literal = address.literal};
   if (!object.holds_data()) return {address.object, {}};
-  if (object.has(Object::kOutside) || objects_[address.object].is_blurred)
+  if (object.has(Role::Outside) || objects_[address.object].is_blurred)
     return {address.object, Offsets::anywhere()};
   const Offsets& at = address.at;
   const bool past_end = object.size != 0 && at.first > object.size;
@@ -198,7 +198,7 @@ void Memory::pool_crowd(Set pointers, const Statement& use) {
     const Object& object = program_.objects[id];
     // A copy to a member array stays in it. An undefined variable has escaped, and the pool would with it.
     const bool is_special = addresses_[pointer].array.size != 0 || object.definition == Definition::None ||
-                            object.has(Object::kReadOnly | Object::kMayHoldCode) ||
+                            object.has(Object::kReadOnly) || object.has(Role::MayHoldCode) ||
                             program_.rules->converting.contains(id);
     if (object.holds_data() && !is_special && (program_.rules->holds_any_type(id) || (copies && object.type)))
       pool(id);

@@ -14,7 +14,7 @@
 #include <optional>
 
 #include "base/sets/set_store.h"
-#include "program/ir/program.h"
+#include "program/ir/prepared.h"
 #include "solve/memory/cells.h"
 
 namespace aliasfi {
@@ -30,7 +30,7 @@ constexpr bool is_external(AddressId address) { return address <= kElided; }
 
 class Memory {
  public:
-  Memory(const Program& program, SetStore& sets, Limits& limits);
+  Memory(const PreparedProgram& program, SetStore& sets, Limits& limits);
 
   const Address& operator[](AddressId id) const { return addresses_[id]; }
   const Cell& operator[](CellId id) const { return cells_[id]; }
@@ -108,7 +108,7 @@ class Memory {
   void blur(ObjectId object);
   void note_growth(ObjectId object, AccessTypeId accessed = {});
 
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Limits& limits_;
   Table<AddressId, Address> addresses_;

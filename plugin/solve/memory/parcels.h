@@ -11,7 +11,7 @@ namespace aliasfi {
 
 class Parcels {
  public:
-  Parcels(const Program& program, SetStore& sets, Memory& memory)
+  Parcels(const PreparedProgram& program, SetStore& sets, Memory& memory)
       : program_(program), sets_(sets), memory_(memory) {}
 
   Set of(CellId cell);
@@ -37,7 +37,7 @@ class Parcels {
     HashSet<AccessTypeId> is_unseen;
   };
 
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   std::vector<CellId> cells_;

@@ -35,7 +35,7 @@ class PrecomputedKills {
   Set reached_without_kill(FunctionId function, const std::vector<StatementId>& kills, Direction direction);
 
   Workspace& workspace_;
-  const Program& program_;
+  const PreparedProgram& program_;
   HashMap<ObjectId, std::vector<Kill>> kills_;  // In order.
   Table<FunctionId, std::vector<ObjectId>> killed_in_;
   std::array<HashMap<uint64_t, std::optional<Set>>, 2> reached_;  // By direction, function and cell.

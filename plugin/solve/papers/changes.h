@@ -47,7 +47,7 @@ class Changes {
 
   std::shared_ptr<Solution> first_;
   Andersen& engine_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   Memory& memory_;
   uint32_t longest_short_set_;

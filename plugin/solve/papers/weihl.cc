@@ -10,7 +10,7 @@ namespace {
 // Every other watcher is a call's number.
 constexpr uint32_t kEscapes = UINT32_MAX;
 
-std::vector<uint32_t> shape_of(const Program& program, const Call& call) {
+std::vector<uint32_t> shape_of(const PreparedProgram& program, const Call& call) {
   std::vector<uint32_t> shape = {call.signature.classes.index,
                                  call.signature.c_type.index,
                                  call.signature.method.index,

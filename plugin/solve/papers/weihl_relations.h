@@ -34,7 +34,7 @@ class WeihlRelations {
   Set sinks_of(const Name& name) const;
 
   Weihl& solver_;
-  const Program& program_;
+  const PreparedProgram& program_;
   SetStore& sets_;
   HashMap<RegisterId, Name> temporaries_;  // What each stands for.
   std::vector<Name> names_;                // Those of AFFECT, sorted.
