@@ -19,7 +19,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL
 
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 COMMON := -std=c++20 -iquote . -Iplugin -Ibuild/generated
-LIBRARIES := -lcapstone -lelf -lzstd
+LIBRARIES := -lcapstone -lelf -lzstd -liberty
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
 # A *part* is what the compiler takes in one run: all the sources of a folder, or one source alone. Most of a
@@ -43,8 +43,8 @@ sources_of = $(sort $(wildcard $1/*.cc $1.cc))
 objects = $(patsubst %,build/$1/%.o,$2)
 PLUGIN := build/$(TARGET)/aliasfi.so
 
-.PHONY: all plugin other-plugins packages demo check check-sanitized fuzz mutants lint format corpus soundness stacks bench install uninstall \
-        deb clean distclean FORCE
+.PHONY: all plugin other-plugins packages demo check check-sanitized check-compilers fuzz mutants lint format \
+        corpus soundness stacks bench install uninstall deb clean distclean FORCE
 all: aliasfi.so aliasfi libaliasfi-trace.a
 
 # Only the plugin for TARGET_GCC, under build/.
@@ -100,7 +100,7 @@ build/runtime/%.o: plugin/runtime/%.cc | packages
 
 # The compiler has its own copy of the C++ library, so the plugin hides another and exports two symbols.
 LINK_PLUGIN = $(CXX) -shared $(LDFLAGS) -static-libstdc++ -Wl,--version-script=plugin/gcc/exports.map \
-  $@.o $(call objects,plain,$(CORE)) -lzstd -o $@
+  $@.o $(call objects,plain,$(CORE)) -lzstd -liberty -o $@
 
 # A first link finds GCC's symbols and a second makes them weak. Another GCC may lack some, and it must
 # still load the plugin to be told which one it was built for.
@@ -158,6 +158,10 @@ check: other-plugins build/elf-samples build/plain/unit-tests
 check-sanitized: other-plugins build/elf-samples build/sanitized/unit-tests build/sanitized/aliasfi
 	@$(PYTHON) scripts/check.py --sanitized
 
+# The DejaGnu tests under GCC 13 to 16, or under those that ARGS names. This needs micromamba.
+check-compilers: other-plugins
+	@$(PYTHON) scripts/compilers.py $(ARGS)
+
 fuzz: build/elf-samples build/sanitized/unit-tests
 	ALIASFI_SEED_FACTOR=$(or $(FACTOR),20) $<
 
@@ -214,9 +218,9 @@ deb: all packages-deb
 	@rm -rf build/deb && $(MAKE) -j1 install PREFIX=/usr DESTDIR=build/deb/root > /dev/null
 	@$(PYTHON) scripts/deb.py build/deb/root $(VERSION) '$(TARGET_GCC)'
 
-# The corpus takes long to fetch, so only distclean removes it.
+# The corpus and the compilers take long to fetch, so only distclean removes them.
 clean:
-	rm -rf aliasfi aliasfi.so libaliasfi-trace.a $(filter-out build/corpus,$(wildcard build/*))
+	rm -rf aliasfi aliasfi.so libaliasfi-trace.a $(filter-out build/corpus build/compilers,$(wildcard build/*))
 
 distclean: clean
 	rm -rf build

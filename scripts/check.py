@@ -11,6 +11,9 @@ from typing import Callable
 
 from common import BUILD, JOBS, ROOT, run_script
 
+# These test the checkout's own plugin, or only cross compilers, whatever `gcc` is.
+WITHOUT_NATIVE_COMPILER = ["install", "hidden-depth"]
+
 Result = tuple[int, list[str]]  # How many passed, and a line for each that did not.
 
 
@@ -52,6 +55,7 @@ def dejagnu(script: Path, command_folder: Path) -> Result:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sanitized", action="store_true", help="use the builds with ASan and UBSan")
+    parser.add_argument("--compiler", action="store_true", help="only the tests that depend on which GCC `gcc` is")
     parser.add_argument("scripts", nargs="*", help="only these .exp files, by their names")
     arguments = parser.parse_args()
     flavour = "sanitized" if arguments.sanitized else "plain"
@@ -63,9 +67,9 @@ def main() -> int:
     jobs = [
         job(script)
         for script in sorted((ROOT / "testsuite").glob("aliasfi.*/*.exp"), reverse=True)
-        if not names or script.stem in names
+        if (not names or script.stem in names) and not (arguments.compiler and script.stem in WITHOUT_NATIVE_COMPILER)
     ]
-    if not arguments.scripts:
+    if not arguments.scripts and not arguments.compiler:
         jobs.insert(0, lambda: unit_tests(flavour))
     passed = failed = 0
     with ThreadPoolExecutor(JOBS) as pool:

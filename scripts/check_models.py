@@ -16,6 +16,8 @@ from elftools.elf.elffile import ELFFile  # type: ignore
 
 from common import ROOT, run, run_script
 
+# The models are held against the system's headers. Another toolchain on the PATH brings its own.
+SYSTEM_GCC = "/usr/bin/gcc"
 HEADERS = """
     alloca arpa/inet assert ctype dirent dlfcn err errno error execinfo fcntl fenv fnmatch ftw getopt glob
     gnu/libc-version grp iconv ifaddrs inttypes langinfo libgen libintl locale malloc math mqueue net/if netdb
@@ -48,7 +50,7 @@ def read_models(path: Path) -> dict[str, str]:
 def prototypes(models: dict[str, str], folder: Path) -> dict[str, list[Entry]]:
     """The parameters' types of the declared functions that have a model."""
     includes = "".join(f"#include <{header}.h>\n" for header in HEADERS)
-    compiler = ["gcc", "-O1", "-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "-w", "-g", "-c", "-xc", "-", "-o", "all.o"]
+    compiler = [SYSTEM_GCC, "-O1", "-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "-w", "-g", "-c", "-xc", "-", "-o", "all.o"]
     run([*compiler, "-aux-info", "declared"], folder, given=includes)
     declared = set(re.findall(r"(?m)\*/ extern [^(]*?(\w+) \((?!\*)", (folder / "declared").read_text()))
     prefixes = [name for name in models if name.endswith("*")]

@@ -11,7 +11,8 @@ from typing import Callable, Mapping, Optional, Sequence, Union
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
-PLUGIN = ROOT / "aliasfi.so"
+# compilers.py names another, along with the compiler that it is for.
+PLUGIN = Path(os.environ.get("ALIASFI_PLUGIN", ROOT / "aliasfi.so"))
 COMMAND = ROOT / "aliasfi"
 RUNTIME = ROOT / "libaliasfi-trace.a"
 SOLVERS = ["weihl", "andersen", "bcch", "dom", "ssa"]

@@ -16,6 +16,7 @@ GROUPS = {
         "libelf-dev",
         "libcapstone-dev",
         "libzstd-dev",
+        "libiberty-dev",
         "libfmt-dev",
         "libxxhash-dev",
         "libprotozero-dev",
@@ -72,6 +73,33 @@ GROUPS = {
 }
 
 
+# What the other distributions call the packages of the build. The tests' and linters' names are Debian's only.
+ELSEWHERE = {
+    "Fedora": "dnf install gcc-c++ gcc-plugin-devel libstdc++-static gmp-devel elfutils-libelf-devel capstone-devel "
+    "libzstd-devel binutils-devel fmt-devel xxhash-devel protozero-devel utf8cpp-devel rapidjson-devel cli11-devel "
+    "robin-map-devel",
+    "Arch": "pacman -S gcc binutils gmp libelf capstone zstd fmt xxhash protozero utf8cpp rapidjson cli11 robin-map",
+}
+OTHER_COMPILER = "name another compiler with TARGET_GCC=; see 'Other compilers' in doc/install.md"
+
+
+def require_plugin_support(gcc: str) -> None:
+    """GCC knows the option either way, and says so only when it is used."""
+    tried = subprocess.run(
+        [gcc, "-fplugin=/nonexistent.so", "-fsyntax-only", "-xc", os.devnull],
+        env={**os.environ, "LC_ALL": "C"},
+        capture_output=True,
+        text=True,
+    )
+    if "plugin support is disabled" in tried.stderr:
+        raise Failure(f"{gcc} was built without plugin support, so no plugin can load in it; {OTHER_COMPILER}")
+
+
+def is_debians(gcc: str) -> bool:
+    path = os.path.realpath(shutil.which(gcc) or gcc)
+    return subprocess.run(["dpkg-query", "-S", path], capture_output=True).returncode == 0
+
+
 def plugin_headers_package(gcc: str) -> list[str]:
     """Nothing if the compiler's plugin headers are there already."""
     if (Path(run([gcc, "-print-file-name=plugin"]).strip()) / "include" / "gcc-plugin.h").exists():
@@ -104,11 +132,21 @@ def main() -> int:
     parser.add_argument("--gcc", default="gcc", help="the compiler that the plugin is for")
     arguments = parser.parse_args()
     wanted = [package for group in arguments.groups for package in GROUPS[group]]
-    headers = plugin_headers_package(arguments.gcc) if "build" in arguments.groups else []
-    if not shutil.which("dpkg-query"):
+    headers = []
+    if "build" in arguments.groups:
+        require_plugin_support(arguments.gcc)
+        headers = plugin_headers_package(arguments.gcc)
+    on_debian = shutil.which("dpkg-query") is not None
+    if not on_debian:
         print("This is not Debian. You need what these Debian packages hold:", *wanted, *headers, file=sys.stderr)
-        if headers:
-            raise Failure(f"the plugin headers of {arguments.gcc} are missing")
+        for system, command in ELSEWHERE.items() if "build" in arguments.groups else []:
+            print(f"On {system}: {command}", file=sys.stderr)
+    if headers and not (on_debian and is_debians(arguments.gcc)):
+        raise Failure(
+            f"{arguments.gcc} has no plugin headers (plugin/include/gcc-plugin.h); install its package of them, "
+            f"or {OTHER_COMPILER}"
+        )
+    if not on_debian:
         return 0
     BUILD.mkdir(exist_ok=True)
     # make may run several of these at once, and apt takes one at a time.

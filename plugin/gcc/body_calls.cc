@@ -218,6 +218,7 @@ void Body::lower_internal_call(gcall* statement) {
   tree target = gimple_call_lhs(statement);
   const internal_fn function = gimple_call_internal_fn(statement);
   const std::string_view name = internal_fn_name(function);
+  if (name == "ASSUME") return;  // An assumption is never evaluated.
   std::vector<Operand> inputs;
   for (unsigned i = 0; i < gimple_call_num_args(statement); ++i)
     if (tree operand = gimple_call_arg(statement, i); !is_in_memory(operand))
@@ -227,8 +228,9 @@ void Body::lower_internal_call(gcall* statement) {
   if (function == IFN_VA_ARG) {
     result = build_.load(inputs.front(), listed());
     if (target) unit_.types.note_conversion(TREE_TYPE(target), ptr_type_node);
-  } else if (function == IFN_LAUNDER || function == IFN_BUILTIN_EXPECT) {
+  } else if (function == IFN_LAUNDER || function == IFN_BUILTIN_EXPECT || name == "ACCESS_WITH_SIZE") {
     result = inputs.front();
+
   } else if (!gimple_vuse(statement) || any_of(std::array{"UBSAN_", "ASAN_", "HWASAN_", "TSAN_", "GOMP_SIMD_",
                                                           "ABNORMAL_", "DEFERRED_INIT", "UNIQUE"},
                                                starts_name)) {

@@ -44,6 +44,7 @@
 #include <opts.h>
 #include <calls.h>
 #include <bversion.h>
+#include <file-prefix-map.h>
 // clang-format on
 
 // One of GCC's macros has the name of our hash function.
@@ -68,6 +69,52 @@ inline bool is_trailing_array(tree ref) {
 #else
   return array_at_struct_end_p(ref);
 #endif
+}
+
+// The expression of an [[assume]] becomes a function that never runs, and gets no code.
+inline bool is_assumption([[maybe_unused]] tree decl) {
+#if BUILDING_GCC_MAJOR >= 13
+  return TREE_CODE(decl) == FUNCTION_DECL && DECL_STRUCT_FUNCTION(decl) &&
+         DECL_STRUCT_FUNCTION(decl)->assume_function;
+#else
+  return false;
+#endif
+}
+
+// The texts of the asm statements outside functions.
+inline std::vector<std::string_view> top_level_asm() {
+  std::vector<std::string_view> texts;
+  for (auto* node = symtab->first_asm_symbol(); node; node = static_cast<asm_node*>(node->next)) {
+    tree text = node->asm_str;
+    // From GCC 15 on, such a statement may have operands.
+    if (TREE_CODE(text) == ASM_EXPR) text = ASM_STRING(text);
+    texts.emplace_back(TREE_STRING_POINTER(text));
+  }
+  return texts;
+}
+
+// The declarations whose addresses are operands of those statements.
+inline std::vector<tree> top_level_asm_operands() {
+  std::vector<tree> decls;
+  for (auto* node = symtab->first_asm_symbol(); node; node = static_cast<asm_node*>(node->next)) {
+    if (TREE_CODE(node->asm_str) != ASM_EXPR) continue;
+    for (tree list : {ASM_INPUTS(node->asm_str), ASM_OUTPUTS(node->asm_str)})
+      for (; list; list = TREE_CHAIN(list))
+        walk_tree_without_duplicates(
+            &TREE_VALUE(list),
+            [](tree* part, int*, void* found) -> tree {
+              if (VAR_OR_FUNCTION_DECL_P(*part)) static_cast<std::vector<tree>*>(found)->push_back(*part);
+              return nullptr;
+            },
+            &decls);
+  }
+  return decls;
+}
+
+// A file's name as -ffile-prefix-map, -fdebug-prefix-map or -fmacro-prefix-map has it.
+inline std::string mapped_path(const char* path) {
+  const char* mapped = remap_debug_filename(path);
+  return mapped != path ? mapped : remap_macro_filename(path);
 }
 
 inline gimple* last_statement(basic_block block) {

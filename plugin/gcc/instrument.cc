@@ -66,7 +66,8 @@ class FunctionTracer {
       call(prologue, "global", {ref(id), address_of(lowered_.decls[id]), size_of(lowered_.decls[id])});
     for (SiteId site : program_.functions[id_].sites) trace_site(site);
     basic_block exit = EXIT_BLOCK_PTR_FOR_FN(cfun);
-    for (unsigned i = 0; i < EDGE_COUNT(exit->preds); ++i)
+    // Nothing may follow a `musttail` call. The caller's next event ends the frame then.
+    for (unsigned i = 0; i < EDGE_COUNT(exit->preds) && !must_jump_; ++i)
       if (gimple* last = last_statement(EDGE_PRED(exit, i)->src)) before(last, "leave", {frame_});
     gsi_insert_seq_on_edge(single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(cfun)), prologue);
     gsi_commit_edge_inserts();
@@ -196,7 +197,8 @@ class FunctionTracer {
               number(1)});
     before(statement, "calling", {frame_, ref(id)});
     tree result = gimple_call_lhs(statement);
-    if (!result || !POINTER_TYPE_P(TREE_TYPE(result))) return;
+    must_jump_ |= gimple_call_must_tail_p(statement);
+    if (!result || !POINTER_TYPE_P(TREE_TYPE(result)) || gimple_call_must_tail_p(statement)) return;
     if (gimple_alloca_call_p(statement))
       after(statement, "alloca", {frame_, unshare_expr(result), gimple_call_arg(statement, 0)});
     else
@@ -209,6 +211,7 @@ class FunctionTracer {
   Recorder& recorder_;
   FunctionId id_;
   tree frame_ = nullptr;
+  bool must_jump_ = false;
 };
 
 // Referring to anything else could make the link fail, or would give a merged constant two names.

@@ -1,5 +1,5 @@
 /* A probe is answered where its macro is used. It needs no declaration, and makes nothing escape.
-   { dg-options "-w" } */
+   { dg-options "-w -std=gnu11 -Wno-error=implicit-function-declaration" } */
 #define SHOW(p) __aliasfi_points_to (p)
 static int a;
 int *unknown (void);

@@ -1,4 +1,4 @@
-/* A probe with the wrong number of arguments. */
+/* A probe with the wrong number of arguments. { dg-options "-std=gnu17" } */
 void __aliasfi_alias ();
 int a;
 
