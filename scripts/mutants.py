@@ -46,7 +46,7 @@ def is_noticed(mutant: Mutant) -> bool:
     with tempfile.TemporaryDirectory() as scratch:
         tests = Path(scratch) / "unit-tests"
         command: list[Word] = ["g++", "-std=c++20", "-w", f"-I{ROOT}/plugin", "-xc++", "-", "-xnone", *others]
-        libraries = ["-lgtest", "-lgtest_main", "-lcapstone", "-lelf", "-lzstd"]
+        libraries = ["-lgtest", "-lgtest_main", "-lcapstone", "-lelf", "-lzstd", "-liberty"]
         run([*command, *libraries, "-o", tests], given=text)
         done = subprocess.run([tests, "--gtest_fail_fast"], cwd=ROOT, capture_output=True, timeout=TEST_SECONDS)
     return done.returncode != 0

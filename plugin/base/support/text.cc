@@ -1,6 +1,8 @@
 #include "base/support/text.h"
 
-#include <cxxabi.h>
+// Otherwise libiberty declares a `basename` that clashes with glibc's.
+#define HAVE_DECL_BASENAME 1
+#include <libiberty/demangle.h>
 #include <utf8cpp/utf8/core.h>
 
 #include <charconv>
@@ -104,8 +106,9 @@ std::string printable(std::string_view text) {
 
 std::string demangled(const std::string& symbol) {
   if (!symbol.starts_with("_Z")) return symbol;
+  // The C++ library's own demangler is as old as the host's compiler, and may not know modules.
   const std::unique_ptr<char, decltype(&std::free)> name(
-      abi::__cxa_demangle(symbol.c_str(), nullptr, nullptr, nullptr), &std::free);
+      cplus_demangle_v3(symbol.c_str(), DMGL_PARAMS | DMGL_TYPES), &std::free);
   return name ? name.get() : symbol;
 }
 
