@@ -20,6 +20,7 @@
 #include "output/report/text.h"
 #include "output/report/verdict.h"
 #include "output/stack/callgraph_info.h"
+#include "program/link/project_paths.h"
 
 namespace aliasfi {
 namespace {
@@ -108,6 +109,8 @@ class Command {
     // The instructions are read while the pointers are analysed.
     if (needs_code) built_code_ = std::async([this] { return read_built_code(code_files_); });
     units_ = std::move(inputs.units);
+    project_ = inputs.project;
+    shorten_given_paths();
     for (const std::string& message : inputs.notes) note(message);
     if (!inputs.program.has_types && request_.analysis.memory == MemoryModel::Typed)
       note(
@@ -125,6 +128,18 @@ class Command {
     require_root();
     note_unknown_functions();
     progress_.begin("solving");
+  }
+
+  // The user may name a source as the build did.
+  void shorten_given_paths() {
+    const auto shorten = [&](std::string& name) { name = relative_to(project_, name); };
+    if (request_.command != "verify" && request_.command != "query")
+      std::ranges::for_each(request_.operands, shorten);
+    for (auto* names : {&request_.from, &request_.to, &request_.roots})
+      std::ranges::for_each(*names, shorten);
+    for (StackLimit& limit : request_.limits) shorten(limit.root);
+    for (auto* name : {&request_.analysis.asked_from, &request_.analysis.asked_at, &request_.blocks})
+      shorten(*name);
   }
 
   // With no way in, every answer would be empty.
@@ -266,6 +281,7 @@ class Command {
 
   std::vector<std::string> source_folders() const {
     std::vector<std::string> folders = request_.source_folders;
+    if (!project_.empty()) folders.push_back(project_);
     folders.emplace_back(".");
     folders.push_back(std::filesystem::path(request_.files.front()).parent_path());
     return folders;
@@ -296,7 +312,8 @@ class Command {
     std::string line;
     for (size_t number = 1; std::getline(in, line); ++number) {
       try {
-        const std::vector<std::string> words = shell_words(line);
+        std::vector<std::string> words = shell_words(line);
+        for (std::string& word : words) word = relative_to(project_, word);
         if (!words.empty()) answers += queries().answer(words);
       } catch (const Error& error) {
         complain(fmt::format("{}{}: {}", source == "-" ? "line " : source + ':', number, error.what()));
@@ -319,6 +336,7 @@ class Command {
 
   Request request_;
   World given_world_;  // Before the files add to it.
+  std::string project_;
   Progress progress_;
   std::vector<UnitMap> units_;
   CodeFiles code_files_;

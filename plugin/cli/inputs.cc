@@ -4,6 +4,8 @@
 #include "base/support/error.h"
 #include "base/support/text.h"
 #include "binary/elf/bindings.h"
+#include "binary/elf/link_time.h"
+#include "program/link/project_paths.h"
 
 namespace aliasfi {
 namespace {
@@ -43,10 +45,9 @@ bool has_units(const std::vector<ElfFile>& files) {
   return any_of(files, [](const ElfFile& file) { return !file.units.empty(); });
 }
 
-[[noreturn]] void refuse(const std::string& path, const std::vector<ElfFile>& files) {
-  const bool lto = any_of(files, [](const ElfFile& file) { return file.has_lto_code; });
-  throw Error("{}: it has no {} section; build it with -fplugin=aliasfi -fplugin-arg-aliasfi-embed{}", path,
-              kSectionName, lto ? " and without -flto" : "");
+[[noreturn]] void refuse(const std::string& path) {
+  throw Error("{}: it has no {} section; build it with -fplugin=aliasfi -fplugin-arg-aliasfi-embed", path,
+              kSectionName);
 }
 
 void reject_duplicates(const std::vector<ElfFile>& files) {
@@ -98,14 +99,27 @@ Inputs load_inputs(const std::vector<std::string>& paths, Openness openness, Wor
     std::vector<ElfFile> read = read_elf(path);
     // An object's symbols tell what it can do without a Program. A linked file's do not.
     const bool is_linked = !read.empty() && read.front().kind != ElfFile::Kind::Object;
-    if (is_linked && !has_units(read)) refuse(path, read);
+    if (is_linked && !has_units(read)) refuse(path);
     for (ElfFile& file : read) files.push_back(std::move(file));
   }
   select_members(files);
-  if (!has_units(files)) refuse(paths.front(), files);
+  if (!has_units(files)) refuse(paths.front());
   Inputs inputs;
+  std::vector<Unit*> all_units;
+  for (ElfFile& file : files) {
+    if (file.kind == ElfFile::Kind::Object)
+      follow_symbol_table(file);
+    else if (has_link_time_units(file) && !file.link_time_code)
+      inputs.notes.push_back(
+          fmt::format("{} was linked with -flto but without the plugin, so its stack frames are read from "
+                      "the instructions alone; give the link the same two flags",
+                      file.name));
+    for (Unit& unit : file.units) all_units.push_back(&unit);
+  }
+  inputs.project = shorten_paths(all_units);
   for (ElfFile& file : files)
-    if (file.kind == ElfFile::Kind::Object) follow_symbol_table(file);
+    if (file.link_time_code) shorten_paths(inputs.project, file.link_time_code->functions);
+  for (std::string& entry : world.entries) entry = relative_to(inputs.project, entry);
   Surroundings surroundings = examine_surroundings(files, openness, std::move(world));
   world = std::move(surroundings.world);
   add_notes(surroundings.foreign, openness, inputs.notes);

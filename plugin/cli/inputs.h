@@ -9,6 +9,7 @@ namespace aliasfi {
 
 struct Inputs {
   Program program;
+  std::string project;  // The folder that was taken off the sources' absolute paths, if any.
   std::vector<UnitMap> units;
   std::vector<std::string> notes;  // About code that has no Program.
 };

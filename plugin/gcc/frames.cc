@@ -21,12 +21,13 @@ constexpr HOST_WIDE_INT kNoFrameSize = HOST_WIDE_INT_MAX / 4;
 std::vector<CompiledFunction> compiled;
 CompiledFunction current_code;
 std::set<std::tuple<std::string, int, int>> merged_calls;
+std::set<tree> with_merged_calls;  // At link time the statements are not read yet, so whole functions count.
 bool user_wants_frames = false;
 
 std::tuple<std::string, int, int> place_of(location_t location) {
   const expanded_location where = expand_location(location);
   if (!where.file || where.line <= 0) return {};
-  return {where.file, where.line, std::max(where.column, 0)};
+  return {mapped_path(where.file), where.line, std::max(where.column, 0)};
 }
 
 std::string assembler_name(tree decl) { return plain_symbol(IDENTIFIER_POINTER(DECL_ASSEMBLER_NAME(decl))); }
@@ -34,6 +35,8 @@ std::string assembler_name(tree decl) { return plain_symbol(IDENTIFIER_POINTER(D
 void note_merged_calls() {
   cgraph_node* node = nullptr;
   FOR_EACH_FUNCTION(node) {
+    if (in_lto_p && node->icf_merged)
+      with_merged_calls.insert((node->inlined_to ? node->inlined_to : node)->decl);
     for (cgraph_edge* edge = node->icf_merged ? node->indirect_calls : nullptr; edge;
          edge = edge->next_callee)
       if (edge->call_stmt) merged_calls.insert(place_of(gimple_location(edge->call_stmt)));
@@ -67,7 +70,8 @@ void note_call(rtx_insn* insn) {
     noted.callee = assembler_name(MEM_EXPR(memory));
   else if (REG_P(address))
     noted.callee = symbol_loaded_into(address, insn);
-  if (merged_calls.contains({file, line, column})) noted.flags |= CompiledCall::kMerged;
+  if (merged_calls.contains({file, line, column}) || with_merged_calls.contains(current_function_decl))
+    noted.flags |= CompiledCall::kMerged;
   current_code.calls.push_back(std::move(noted));
 }
 
@@ -136,6 +140,7 @@ void note_finished_function() {
     rtx call = CALL_P(insn) ? get_call_rtx_from(insn) : nullptr;
     current_code.register_branches += call ? !SYMBOL_REF_P(XEXP(XEXP(call, 0), 0)) : computed_jump_p(insn);
   }
+  if (cgraph_node::get(current_function_decl)->icf_merged) current_code.flags |= CompiledFunction::kFolded;
   if (TREE_PUBLIC(current_function_decl)) current_code.flags |= CompiledFunction::kPublic;
   cgraph_node::get(current_function_decl)
       ->call_for_symbol_and_aliases(

@@ -2,6 +2,7 @@
 
 #include "gcc/arithmetic.h"
 #include "gcc/identity.h"
+#include "gcc/section.h"
 
 namespace aliasfi {
 namespace {
@@ -143,12 +144,12 @@ Lowered lower_unit(bool trusts_types) {
   Lowered lowered{empty_program(POINTER_SIZE_UNITS)};
   UnitLowering unit(lowered.program);
   unit.trusts_types = trusts_types;
-  lowered.program.unit = unit.build.string(main_input_filename);
+  lowered.program.unit = unit.build.string(mapped_path(main_input_filename));
   lowered.program.bare_metal = last_setting_of(OPT_ffreestanding).value_or(false) || !kTargetHasSystem;
   std::vector<symtab_node*> nodes;
   symtab_node* node = nullptr;
   FOR_EACH_SYMBOL(node)
-  if (node->definition || node->weakref) nodes.push_back(node);
+  if ((node->definition || node->weakref) && !is_assumption(node->decl)) nodes.push_back(node);
   std::ranges::sort(
       nodes, {}, [](symtab_node* each) { return std::pair(bool(DECL_EXTERNAL(each->decl)), each->order); });
 
@@ -161,9 +162,14 @@ Lowered lower_unit(bool trusts_types) {
   for (symtab_node* each : nodes) unit.symbols.object_for(each->decl);
   for (symtab_node* each : nodes)
     if (each->alias) link_alias(unit, each);
-  for (asm_node* text = symtab->first_asm_symbol(); text; text = text->next)
-    for (const std::string& word : symbols_in_asm(TREE_STRING_POINTER(text->asm_str)))
-      lowered.program.named_in_asm.push_back(unit.build.string(word));
+  for (std::string_view text : top_level_asm())
+    if (!is_embedding(text))
+      for (const std::string& word : symbols_in_asm(text))
+        lowered.program.named_in_asm.push_back(unit.build.string(word));
+  for (tree operand : top_level_asm_operands()) {
+    const ObjectId named = unit.symbols.object_for(operand);
+    lowered.program.named_in_asm.push_back(lowered.program.objects[named].symbol);
+  }
 
   for (FunctionId id : IdRange<FunctionId>{kStartup.index + 1, lowered.program.functions.count()}) {
     cgraph_node* function = cgraph_node::get(unit.symbols.decls[lowered.program.functions[id].object]);

@@ -9,7 +9,9 @@
 
 #include "gcc/frames.h"
 #include "gcc/instrument.h"
+#include "gcc/lto.h"
 #include "gcc/probes.h"
+#include "gcc/section.h"
 
 namespace aliasfi {
 namespace {
@@ -98,12 +100,18 @@ void analyse(const PluginOptions& options, Lowered& lowered, const std::vector<P
 }
 
 void run(const PluginOptions& options, opt_pass* pass) {
+  if (in_lto_p && options.embed) {
+    send_through_link(encode_link_time_code({.sources = sources_of_link()}));
+    // The units are stored already, and reading all their bodies again is slow.
+    if (!dump_file && !options.json) return;
+  }
   const Stopwatch clock;
   std::optional<Timed> timed("aliasfi lower");
   Lowered lowered = lower_unit(options.trust_types);
   if (seen_error()) return;
   const std::vector<Probe> probes = find_probes(lowered);
   if (options.embed && !in_lto_p) encoded_unit = encode_unit(lowered.program);
+  if (options.embed && !in_lto_p && flag_generate_lto) send_through_link(encoded_unit);
   if (options.trace && !in_lto_p) instrument(lowered, stamp_of(encoded_unit));
   timed.reset();
   if (dump_file || options.json || !probes.empty()) analyse(options, lowered, probes, clock.seconds(), pass);
@@ -113,7 +121,8 @@ void run(const PluginOptions& options, opt_pass* pass) {
 }  // namespace
 
 void report_error(const std::string& message) {
-  error_at(UNKNOWN_LOCATION, "aliasfi: %s", printable(message).c_str());
+  // This also refuses another GCC, in which `error_at` may have another type.
+  error("aliasfi: %s", printable(message).c_str());
 }
 
 void run_pass(const PluginOptions& options, opt_pass* pass) {
@@ -127,24 +136,13 @@ void run_pass(const PluginOptions& options, opt_pass* pass) {
   }
 }
 
-void finish_unit() {
-  constexpr size_t kBytesPerLine = 256;
-  if (encoded_unit.empty() || !asm_out_file || seen_error()) return;
-  encoded_unit += encode_code(compiled_functions());
-  std::string text = fmt::format("\t.pushsection {},\"\",%progbits\n", kSectionName);
-  for (size_t first = 0; first < encoded_unit.size(); first += kBytesPerLine) {
-    text += "\t.ascii \"";
-    for (const unsigned char byte : std::string_view(encoded_unit).substr(first, kBytesPerLine)) {
-      if (ISALNUM(byte))
-        text += static_cast<char>(byte);
-      else
-        text += {'\\', static_cast<char>('0' + (byte >> 6)), static_cast<char>('0' + (byte >> 3 & 7)),
-                 static_cast<char>('0' + (byte & 7))};
-    }
-    text += "\"\n";
-  }
-  text += "\t.popsection\n";
-  fwrite(text.data(), 1, text.size(), asm_out_file);
+void finish_unit(const PluginOptions& options) {
+  if (!options.embed || !asm_out_file || flag_wpa || seen_error()) return;
+  if (in_lto_p) return write_to_section(encode_link_time_code({.functions = compiled_functions()}));
+  if (encoded_unit.empty()) return;
+  // An object for -flto has no code, unless it is fat. Then GCC has written the unit's asm statement too.
+  if (!flag_generate_lto || !flag_fat_lto_objects) write_to_section(encoded_unit);
+  if (!flag_generate_lto || flag_fat_lto_objects) write_to_section(encode_code(compiled_functions()));
 }
 
 }  // namespace aliasfi

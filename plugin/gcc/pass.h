@@ -10,7 +10,7 @@ namespace aliasfi {
 void run_pass(const PluginOptions& options, opt_pass* pass);
 
 // Writes the section that `embed` asked for.
-void finish_unit();
+void finish_unit(const PluginOptions& options);
 
 // As an ordinary GCC error.
 void report_error(const std::string& message);

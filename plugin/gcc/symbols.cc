@@ -106,8 +106,12 @@ bool is_users(tree decl) {
 Position Symbols::position_of(location_t location) {
   const expanded_location where = expand_location(location);
   if (!where.file || where.line <= 0) return {};
-  return {memoised(files_, where.file, [&] { return build_.string(where.file); }),
-          static_cast<uint32_t>(where.line), static_cast<uint32_t>(std::max(where.column, 0))};
+  const StringId file = memoised(files_, where.file, [&] {
+    const StringId name = build_.string(mapped_path(where.file));
+    if (where.sysp) program_.system_headers.push_back(name);
+    return name;
+  });
+  return {file, static_cast<uint32_t>(where.line), static_cast<uint32_t>(std::max(where.column, 0))};
 }
 
 ObjectId Symbols::object_for(tree decl) {

@@ -52,6 +52,10 @@ class CodeReader {
                              : !Disassembler::knows(elf.machine) ? "has instructions that aliasfi cannot read"
                              : elf.sources.empty()               ? "has lost its local symbols"
                                                                  : nullptr;
+    link_time_records_.clear();
+    if (elf.link_time_code)
+      for (const CompiledFunction& function : elf.link_time_code->functions)
+        for (const std::string& symbol : function.symbols) link_time_records_[symbol].push_back(&function);
     if (why_unread) return add_unread(file, fmt::format("is not read, as {} {}", elf.name, why_unread));
     file_ = &file;
     image_.emplace(elf);
@@ -73,21 +77,32 @@ class CodeReader {
   // GCC's own account lacks the calls that the assembler, the linker and its last passes add.
   void add_unread(const CodeFile& file, const std::string& why) {
     code_.has_all_symbols = false;
+    std::vector<size_t> at_link_time;
     for (size_t unit = file.first_unit; unit < file.first_unit + file.unit_count; ++unit) {
-      const UnitCode& code = files_.units[unit];
-      for (const CompiledFunction& function : code.functions) {
-        Routine routine{
-            .symbols = function.symbols, .file = &file, .is_local = !function.has(CompiledFunction::kPublic)};
-        for (const std::string& symbol : function.symbols)
-          for (const std::string& name : {symbol, original_name(symbol)})
-            if (const auto object = code.objects.find(name); object != code.objects.end() && object->second)
-              routine.definers.push_back({unit, object->second});
-        routine.gaps.push_back({Gap::Kind::Code, why});
-        take_frame(routine, function);
-        if (function.has(CompiledFunction::kUnknownFrame)) routine.gaps.push_back({Gap::Kind::Frame, why});
-        recorded_.push_back({code_.add(std::move(routine)), unit, &function, false});
-      }
+      for (const CompiledFunction& function : files_.units[unit].functions)
+        add_unread(file, why, function, {unit});
+      if (files_.units[unit].is_compiled_at_link_time) at_link_time.push_back(unit);
     }
+    if (file.elf.link_time_code && !at_link_time.empty())
+      for (const CompiledFunction& function : file.elf.link_time_code->functions)
+        add_unread(file, why, function, at_link_time);
+  }
+
+  void add_unread(const CodeFile& file, const std::string& why, const CompiledFunction& function,
+                  const std::vector<size_t>& units) {
+    Routine routine{
+        .symbols = function.symbols, .file = &file, .is_local = !function.has(CompiledFunction::kPublic)};
+    for (size_t unit : units) {
+      const UnitCode& code = files_.units[unit];
+      for (const std::string& symbol : function.symbols)
+        for (const std::string& name : {symbol, original_name(symbol)})
+          if (const auto object = code.objects.find(name); object != code.objects.end() && object->second)
+            routine.definers.push_back({unit, object->second});
+    }
+    routine.gaps.push_back({Gap::Kind::Code, why});
+    take_frame(routine, function);
+    if (function.has(CompiledFunction::kUnknownFrame)) routine.gaps.push_back({Gap::Kind::Frame, why});
+    recorded_.push_back({code_.add(std::move(routine)), units.front(), &function, false});
   }
 
   void add_ways_in() {
@@ -140,6 +155,7 @@ class CodeReader {
 
   static void take_frame(Routine& routine, const CompiledFunction& function) {
     routine.is_recorded = true;
+    routine.is_folded |= function.has(CompiledFunction::kFolded);
     routine.frame = std::max(routine.frame, function.frame);
     if (function.has(CompiledFunction::kDynamic))
       for (const std::string& name :
@@ -173,27 +189,40 @@ class CodeReader {
       image_->drop_listings();
   }
 
+  // Two parts of an -flto link may each have a local function of one name. Then both records count.
+  std::vector<std::pair<size_t, const CompiledFunction*>> records_of(const Routine& routine) {
+    std::vector<std::pair<size_t, const CompiledFunction*>> found;
+    for (const Definer& definer : routine.definers) {
+      for (const std::string& symbol : routine.symbols) {
+        if (files_.units[definer.unit].is_compiled_at_link_time) {
+          for (const CompiledFunction* function : link_time_records_[symbol])
+            if (!any_of(found, [&](const auto& known) { return known.second == function; }))
+              found.emplace_back(definer.unit, function);
+        } else if (const auto own = records_[definer.unit].find(symbol);
+                   own != records_[definer.unit].end() && used_records_.insert(own->second).second) {
+          found.emplace_back(definer.unit, own->second);
+          break;
+        }
+      }
+    }
+    return found;
+  }
+
   // Returns whether the instructions tell something of the frame that GCC does not.
   bool take_frames(RoutineId id, const Walk& walk) {
     Routine& routine = code_.routines[id];
     routine.only_spins = !walk.returns && walk.branches.empty() && walk.frame <= kFrameOfEmptyFunction;
     routine.uses_floating_point = walk.uses_floating_point;
     bool has_asm = false;
-    for (const Definer& definer : routine.definers) {
-      for (const std::string& symbol : routine.symbols) {
-        const auto found = records_[definer.unit].find(symbol);
-        if (found == records_[definer.unit].end() || !used_records_.insert(found->second).second) continue;
-        const CompiledFunction& function = *found->second;
-        if (!routine.is_recorded && contains(routine.symbols, function.symbols.front()))
-          std::iter_swap(routine.symbols.begin(),
-                         std::ranges::find(routine.symbols, function.symbols.front()));
-        take_frame(routine, function);
-        recorded_.push_back({id, definer.unit, &function, !walk.unreadable});
-        has_asm |= (function.flags & (CompiledFunction::kHasAsm | CompiledFunction::kUnknownFrame)) != 0;
-        if (function.has(CompiledFunction::kHasAsm) && has_asm_branch(function, walk))
-          routine.gaps.push_back({Gap::Kind::Code, "has an asm that jumps through a register", true});
-        break;
-      }
+    for (const auto& [unit, record] : records_of(routine)) {
+      const CompiledFunction& function = *record;
+      if (!routine.is_recorded && contains(routine.symbols, function.symbols.front()))
+        std::iter_swap(routine.symbols.begin(), std::ranges::find(routine.symbols, function.symbols.front()));
+      take_frame(routine, function);
+      recorded_.push_back({id, unit, &function, !walk.unreadable});
+      has_asm |= (function.flags & (CompiledFunction::kHasAsm | CompiledFunction::kUnknownFrame)) != 0;
+      if (function.has(CompiledFunction::kHasAsm) && has_asm_branch(function, walk))
+        routine.gaps.push_back({Gap::Kind::Code, "has an asm that jumps through a register", true});
     }
     const bool needs_walk = has_asm || !routine.is_recorded;
     routine.frame = std::max(routine.frame, needs_walk ? walk.frame : walk.seen_frame);
@@ -295,6 +324,7 @@ class CodeReader {
   std::vector<Recorded> recorded_;
   // Of the file that is being read.
   const CodeFile* file_ = nullptr;
+  HashMap<std::string, std::vector<const CompiledFunction*>> link_time_records_;
   std::optional<Image> image_;
   bool has_overlays_ = false;
   HashMap<uint64_t, RoutineId> by_address_;

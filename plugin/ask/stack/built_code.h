@@ -36,6 +36,7 @@ struct Routine {
   uint64_t address = 0;
   bool is_local = false;
   bool is_recorded = false;  // GCC has told its frame and its calls.
+  bool is_folded = false;    // It stands for other functions too, which had the same code.
   bool only_spins = false;
   bool uses_floating_point = false;
   int64_t frame = 0;  // From the stack pointer before the call.

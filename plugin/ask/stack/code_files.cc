@@ -28,7 +28,9 @@ void CodeFiles::before_link(std::vector<ElfFile>& elf_files) {
     }
     for (Unit& unit : elf.units) {
       const Program& program = unit.program;
-      UnitCode& code = units.emplace_back(UnitCode{program.text(program.unit), unit.code.has_value()});
+      UnitCode& code = units.emplace_back(UnitCode{
+          program.text(program.unit), unit.code || (unit.is_compiled_at_link_time && elf.link_time_code),
+          unit.is_compiled_at_link_time});
       if (unit.code) code.functions = std::move(*unit.code);
       for (ObjectId id : program.objects.ids())
         if (program.objects[id].kind == ObjectKind::Function &&

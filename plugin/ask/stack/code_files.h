@@ -9,6 +9,8 @@ namespace aliasfi {
 struct UnitCode {
   std::string name;
   bool is_recorded = false;  // Before section format 3, a unit does not say what GCC made of it.
+  bool is_compiled_at_link_time =
+      false;  // Then its file has the functions, and those of other units may be inlined.
   std::vector<CompiledFunction> functions;
   HashMap<std::string, ObjectId> objects;  // Its functions, by symbol.
 };

@@ -160,19 +160,33 @@ class Completion {
 
   std::vector<const CallEntry*> sites_of(const Routine& routine, const CompiledCall* source) {
     std::vector<const CallEntry*> sites;
+    const bool is_of_link = any_of(routine.definers, [&](const Definer& definer) {
+      return files_.units[definer.unit].is_compiled_at_link_time;
+    });
+    // The link may run in another folder than the compiler did, and then spells the paths in another way.
+    const auto is_in_file = [&](const CallEntry& entry) {
+      const std::string& file = program_.text(entry.position.file);
+      return is_of_link ? base_name(file) == base_name(source->file) : file == source->file;
+    };
     const auto may_be_inlined = [&](ObjectId function) {
       const Object& object = program_.objects[function];
-      return object.body &&
-             (object.has(Object::kPublic) || any_of(routine.definers, [&](const Definer& definer) {
-                return files_.units[definer.unit].name == program_.text(object.unit);
-              }));
+      return object.body && (is_of_link || object.has(Object::kPublic) ||
+                             any_of(routine.definers, [&](const Definer& definer) {
+                               return files_.units[definer.unit].name == program_.text(object.unit);
+                             }));
     };
     if (source)
       for (const CallEntry* entry : by_line_[source->line])
-        if (entry->position.column == source->column && program_.text(entry->position.file) == source->file &&
-            may_be_inlined(entry->caller))
+        if (entry->position.column == source->column && is_in_file(*entry) && may_be_inlined(entry->caller))
           sites.push_back(entry);
-    if (!sites.empty() && source->has(CompiledCall::kMerged)) add_twins(sites, may_be_inlined);
+    if (!sites.empty() && source->has(CompiledCall::kMerged))
+      add_twins(
+          sites,
+          [&](const Object& a, const Object& b) {
+            return is_of_link || a.definition != Definition::Strong || b.definition != Definition::Strong ||
+                   a.unit == b.unit;
+          },
+          may_be_inlined);
     if (!sites.empty()) return sites;
     // Without a place, it may be any call that inlining can have brought here.
     std::vector<ObjectId> pending;
@@ -188,8 +202,9 @@ class Completion {
     return sites;
   }
 
-  template <class MayBeInlined>
-  void add_twins(std::vector<const CallEntry*>& sites, MayBeInlined may_be_inlined) const {
+  template <class MayBeFolded, class MayBeInlined>
+  void add_twins(std::vector<const CallEntry*>& sites, MayBeFolded may_be_folded,
+                 MayBeInlined may_be_inlined) const {
     const auto classes = [&](const CallEntry& entry) {
       return program_.calls[program_.statements[entry.statement].call].signature.classes;
     };
@@ -197,18 +212,28 @@ class Completion {
     for (const CallEntry& entry : graph_.calls) {
       const Object& caller = program_.objects[entry.caller];
       if (entry.indirect && !entry.via && classes(entry) == classes(first) && may_be_inlined(entry.caller) &&
-          (caller.definition != Definition::Strong ||
-           program_.objects[first.caller].definition != Definition::Strong ||
-           caller.unit == program_.objects[first.caller].unit))
+          may_be_folded(caller, program_.objects[first.caller]))
         sites.push_back(&entry);
     }
+  }
+
+  // Identical code folding can leave a function without a symbol, although pointers still lead to its code.
+  std::vector<RoutineId> routines_or_twins_of(ObjectId function) {
+    std::vector<RoutineId> found = routines_of(code_, program_, function);
+    if (!found.empty()) return found;
+    const auto is_alike = [&](const Definer& definer) {
+      return program_.objects[definer.object].signature.classes ==
+             program_.objects[function].signature.classes;
+    };
+    for (RoutineId id : code_.routines.ids())
+      if (code_.routines[id].is_folded && any_of(code_.routines[id].definers, is_alike)) found.push_back(id);
+    return found;
   }
 
   void add_functions(const std::vector<ObjectId>& functions, Found& found) {
     for (ObjectId function : functions) {
       auto known = routines_.find(function);
-      if (known == routines_.end())
-        known = routines_.emplace(function, routines_of(code_, program_, function)).first;
+      if (known == routines_.end()) known = routines_.emplace(function, routines_or_twins_of(function)).first;
       found.targets.insert(found.targets.end(), known->second.begin(), known->second.end());
     }
   }

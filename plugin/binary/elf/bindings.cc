@@ -27,15 +27,16 @@ class Bindings {
         pieces_(owners.pieces),
         foreign_(foreign),
         world_(world),
-        mentioned_(file_.units.size()) {
+        mentioned_(file_.units.size() + 1) {
     for (size_t unit = 0; unit < file_.units.size(); ++unit) {
       const Program& program = file_.units[unit].program;
       note_unused_functions(program);
       for (const Object& object : program.objects) {
         if (!is_symbol(object)) continue;
         std::string_view symbol = program.text(object.symbol);
-        mentioned_[unit].emplace(symbol, &object);
-        if (symbol.starts_with(kReal)) mentioned_[unit].emplace(symbol.substr(kReal.size()), &object);
+        mentioned_[scope_of(unit)].emplace(symbol, &object);
+        if (symbol.starts_with(kReal))
+          mentioned_[scope_of(unit)].emplace(symbol.substr(kReal.size()), &object);
       }
     }
   }
@@ -54,6 +55,9 @@ class Bindings {
 
  private:
   using Definers = std::vector<Ownership::Definer>;
+
+  // An -flto link inlines across units, so these share one scope.
+  size_t scope_of(size_t unit) const { return owners_.is_link_time_unit(unit) ? file_.units.size() : unit; }
 
   // An asm statement may call through a macro or an included file, so that only the code shows the callee.
   void note_unused_functions(const Program& program) {
@@ -88,8 +92,9 @@ class Bindings {
             ? symbol.function &&
                   any_of(mentioned_, [&](const auto& names) { return names.contains(symbol.name); })
             : !symbol.name.starts_with("_Z") && !any_of(owners_.definers(name), has_alias);
-    return name != target && symbol.address == file_.symbols[target].address &&
-           owners_.global_symbol(symbol.name) == &symbol &&
+    // Unless it compiles at link time: then it folds any two functions that are the same.
+    return name != target && !owners_.is_made_at_link_time(symbol) &&
+           symbol.address == file_.symbols[target].address && owners_.global_symbol(symbol.name) == &symbol &&
            original_name(file_.symbols[target].name) == file_.symbols[target].name &&
            original_name(symbol.name) == symbol.name && any_of(owners_.definers(target), is_plain) &&
            is_named;
@@ -115,16 +120,17 @@ class Bindings {
              if (name.starts_with("_Z") || name.starts_with(kWrap) || name.find('.') != std::string::npos)
                return true;
              return any_of(definers, [&](const Ownership::Definer& definer) {
-               const auto found = mentioned_[definer.unit].find(name);
-               return found != mentioned_[definer.unit].end() && !beyond_asm_texts_.contains(found->second) &&
+               const auto found = mentioned_[scope_of(definer.unit)].find(name);
+               return found != mentioned_[scope_of(definer.unit)].end() &&
+                      !beyond_asm_texts_.contains(found->second) &&
                       (found->second == definer.object || !found->second->body || !may_be_added_late(name) ||
-                       calls(definer, found->second));
+                       calls(definer, name));
              });
            });
   }
 
   // By itself, or in a function that may have been inlined.
-  bool calls(const Ownership::Definer& caller, const Object* callee) const {
+  bool calls(const Ownership::Definer& caller, const std::string& callee) const {
     const Program& program = file_.units[caller.unit].program;
     HashSet<ObjectId> seen;
     bool found = !caller.object->body;
@@ -132,7 +138,7 @@ class Bindings {
       const auto visit = [&](Operand operand) {
         const ObjectId used = program.constant_object(operand);
         if (!used || !seen.insert(used).second) return;
-        found |= &program.objects[used] == callee;
+        found |= program.text(program.objects[used].symbol) == callee;
         if (program.objects[used].body) pending.push_back(program.objects[used].body);
       };
       for (StatementId id : program.statements_of(take_last(pending))) {
@@ -217,7 +223,7 @@ class Bindings {
   Pieces& pieces_;
   ForeignUses* foreign_;
   World& world_;
-  std::vector<HashMap<std::string, const Object*>> mentioned_;  // By unit.
+  std::vector<HashMap<std::string, const Object*>> mentioned_;  // By scope.
   HashSet<const void*> beyond_asm_texts_;                       // Objects.
   std::set<std::tuple<size_t, std::string, std::string>> unexplained_;
   std::map<size_t, HashSet<std::string>> used_;
@@ -243,7 +249,7 @@ void find_changed_bindings(Ownership& owners, ForeignUses* foreign, World& world
 }
 
 void follow_symbol_table(ElfFile& file) {
-  if (file.units.size() != 1 || file.symbols.empty()) return;
+  if (file.units.size() != 1 || file.symbols.empty() || file.units.front().is_compiled_at_link_time) return;
   Program& program = file.units.front().program;
   HashMap<std::string, const ElfSymbol*> listed;
   for (const ElfSymbol& symbol : file.symbols) listed.emplace(symbol.name, &symbol);

@@ -47,11 +47,28 @@ class Reader {
         (this->*read)(section, *checked(gelf_getshdr(section, &section_header)));
       }
     }
+    if (is_object() && any_of(file_.units, [](const Unit& unit) { return unit.is_compiled_at_link_time; }) &&
+        file_.has_lto_code)
+      list_symbols_of_units();
     std::ranges::stable_sort(file_.relocations, {}, &ElfRelocation::address);
     std::ranges::stable_sort(file_.mappings, {}, &Mapping::address);
   }
 
  private:
+  // An object for -flto keeps its symbols in a form that only GCC reads. The units have the same ones.
+  void list_symbols_of_units() {
+    file_.symbols.clear();
+    for_each_symbol(file_, [&](const std::string& name, const Object& object) {
+      if (object.has(Object::kPublic))
+        file_.symbols.add(
+            {.name = name,
+             .defined = object.definition > Definition::InlineOnly,
+             .function = object.kind == ObjectKind::Function,
+             .weak = object.definition == Definition::Weak || object.definition == Definition::Comdat,
+             .common = object.definition == Definition::Common});
+    });
+  }
+
   bool is_object() const { return file_.kind == ElfFile::Kind::Object; }
   const char* text(size_t table, size_t offset) const { return checked(elf_strptr(elf_, table, offset)); }
   SectionId section_at(size_t index) const {
@@ -69,7 +86,8 @@ class Reader {
     if (name == ".interp" && file_.kind == ElfFile::Kind::Library) file_.kind = ElfFile::Kind::Executable;
     file_.has_lto_code |= name.starts_with(".gnu.lto_");
     if (name == kSectionName)
-      for (Unit& unit : decode_section(contents(section))) file_.units.push_back(std::move(unit));
+      for (Unit& unit : decode_section(contents(section), &file_.link_time_code))
+        file_.units.push_back(std::move(unit));
     const bool lists_initialisers =
         contains(std::array<GElf_Word, 3>{SHT_INIT_ARRAY, SHT_FINI_ARRAY, SHT_PREINIT_ARRAY},
                  header.sh_type) ||

@@ -70,7 +70,8 @@ struct ElfFile {
   bool in_archive = false;
   bool has_lto_code = false;
   std::vector<Unit> units;
-  Table<SymbolId, ElfSymbol> symbols;  // Empty once stripped.
+  std::optional<LinkTimeCode> link_time_code;  // None unless an -flto link had the plugin.
+  Table<SymbolId, ElfSymbol> symbols;          // Empty once stripped.
   Table<SymbolId, ElfSymbol> dynamic_symbols;
   std::vector<std::string> sources;  // The names of what was linked, in order. Some may be missing.
   Table<SectionId, ElfSection> sections;

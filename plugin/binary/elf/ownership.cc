@@ -22,6 +22,9 @@ constexpr std::string_view kStartUpSources[] = {"crt",      "Scrt",        "rcrt
                                                 "abi-note", "init.c",      "start.o",    "static-reloc",
                                                 "elf-init", "recorder.cc", "records.cc", "regions.cc"};
 
+// The source that GCC names for each part of an -flto link.
+constexpr std::string_view kLinkTimeSource = "<artificial>";
+
 // The constructors that GCC makes after the pass, for a trace or a sanitizer.
 bool is_added_constructor(const std::string& symbol) {
   return symbol.starts_with("_sub_I_") || symbol.starts_with("_sub_D_");
@@ -39,6 +42,9 @@ Ownership::Ownership(const ElfFile& elf)
       if (object.symbol != kEmptyString && object.definition != Definition::None)
         definitions[original_name(file.units[unit].program.text(object.symbol))].push_back({unit, &object});
   has_main_ = definitions.contains("main");
+  if (file.link_time_code)
+    for (const CompiledFunction& function : file.link_time_code->functions)
+      link_time_symbols_.insert(function.symbols.begin(), function.symbols.end());
   match_sources();
   for (const ElfSymbol& symbol : file.symbols) local_counts_[symbol.name] += symbol.local && symbol.function;
   for (SymbolId id : file.symbols.ids()) {
@@ -46,6 +52,7 @@ Ownership::Ownership(const ElfFile& elf)
     if (const auto found = definitions.find(original_name(symbol.name));
         symbol.defined && found != definitions.end())
       match_symbol(id, found->second);
+    if (is_added_constructor(symbol.name) && is_made_at_link_time(symbol)) match_merged_initialiser(id);
     const bool is_public =
         any_of(definers_[id], [](const Definer& d) { return d.object->has(Object::kPublic); });
     // The linker makes a hidden symbol local.
@@ -58,7 +65,8 @@ Ownership::Ownership(const ElfFile& elf)
     const ElfSymbol& symbol = file.symbols[id];
     const bool is_in_a_unit = symbol.source != UINT32_MAX ? bool(units_of_sources_[symbol.source])
                                                           : symbol.local && is_added_constructor(symbol.name);
-    return is_in_a_unit || (!definers_[id].empty() && !overridden_.contains(symbol.name));
+    return is_in_a_unit || (symbol.local && is_made_at_link_time(symbol)) ||
+           (!definers_[id].empty() && !overridden_.contains(symbol.name));
   };
   const auto classify = [&] {
     foreign_functions_.clear();
@@ -78,8 +86,13 @@ Ownership::Ownership(const ElfFile& elf)
 // Where a foreign source has the name of a unit, nothing tells which is which.
 void Ownership::match_sources() {
   std::map<std::string_view, std::array<std::vector<size_t>, 2>> by_name;
-  for (size_t unit = 0; unit < file.units.size(); ++unit)
-    by_name[base_name(file.units[unit].program.text(file.units[unit].program.unit))][0].push_back(unit);
+  for (size_t unit = 0; unit < file.units.size(); ++unit) {
+    const std::string_view name = base_name(file.units[unit].program.text(file.units[unit].program.unit));
+    if (is_link_time_unit(unit))
+      link_time_sources_.emplace(name);
+    else
+      by_name[name][0].push_back(unit);
+  }
   for (size_t source = 0; source < file.sources.size(); ++source)
     by_name[base_name(file.sources[source])][1].push_back(source);
   units_of_sources_.resize(file.sources.size());
@@ -91,6 +104,24 @@ void Ownership::match_sources() {
       sources_of_units_[units[i]] = sources[i];
     }
   }
+}
+
+bool Ownership::is_made_at_link_time(const ElfSymbol& symbol) const {
+  if (link_time_sources_.empty()) return false;
+  if (symbol.source != UINT32_MAX) return file.sources[symbol.source] == kLinkTimeSource;
+  // GNU ld leaves the source of such symbols out.
+  if (!file.link_time_code && symbol.local && is_added_constructor(symbol.name)) return true;
+  return link_time_symbols_.contains(symbol.name) || symbol.name.find(".lto_priv.") != std::string::npos;
+}
+
+// The link calls the constructors of all units from one function, and may inline them there.
+void Ownership::match_merged_initialiser(SymbolId id) {
+  const uint32_t kind =
+      file.symbols[id].name.starts_with("_sub_I_") ? Object::kConstructor : Object::kDestructor;
+  for (size_t unit = 0; unit < file.units.size(); ++unit)
+    for (const Object& object : file.units[unit].program.objects)
+      if (is_link_time_unit(unit) && object.body && object.has(kind))
+        definers_[id].push_back({unit, &object});
 }
 
 // Taking a unit's static function for a foreign one only makes roots of what it refers to.
@@ -108,6 +139,12 @@ void Ownership::match_symbol(SymbolId id, const std::vector<Definer>& candidates
     const bool is_public = definer.object->has(Object::kPublic);
     // A body that is only for inlining has no symbol, but may have optimised copies.
     if (definer.object->definition == Definition::InlineOnly && !symbol.local) continue;
+    if (is_link_time_unit(definer.unit)) {
+      if (is_made_at_link_time(symbol) || (symbol.source == UINT32_MAX && (is_public || symbol.local)))
+        definers_[id].push_back(definer);
+      continue;
+    }
+    if (is_made_at_link_time(symbol)) continue;
     const bool is_in_another_source = symbol.source != UINT32_MAX && sources_of_units_[definer.unit] &&
                                       sources_of_units_[definer.unit] != symbol.source;
     if (symbol.local ? is_in_another_source : !is_public) continue;
@@ -132,6 +169,7 @@ void Ownership::find_overridden() {
         any_of(definers, [](const Definer& d) { return d.object->definition != Definition::Weak; }))
       continue;
     const ElfSymbol& symbol = file.symbols[id];
+    if (is_made_at_link_time(symbol)) continue;
     // A hidden symbol no longer shows its binding.
     if (symbol.local ? has_rivals
                      : !symbol.weak || (has_rivals && may_follow_foreign_code(definers.front().unit)))
@@ -141,6 +179,10 @@ void Ownership::find_overridden() {
 
 bool Ownership::is_foreign_source(size_t source) const {
   const std::string_view name = base_name(file.sources[source]);
+  // With -g, each unit of an -flto link also leaves a source without code.
+  if (!link_time_sources_.empty() &&
+      (name == kLinkTimeSource || link_time_sources_.contains(std::string(name))))
+    return false;
   return !units_of_sources_[source] &&
          !any_of(kStartUpSources, [&](std::string_view start) { return name.starts_with(start); });
 }

@@ -36,10 +36,14 @@ class Ownership {
   // Whether the file's symbols show that the definition was left out.
   bool lacks(size_t unit, const Object& object) const;
   const ElfSymbol* global_symbol(const std::string& name) const;
+  bool is_link_time_unit(size_t unit) const { return file.units[unit].is_compiled_at_link_time; }
+  // Whether GCC made the symbol in an -flto link, as far as the file tells.
+  bool is_made_at_link_time(const ElfSymbol& symbol) const;
 
  private:
   void match_sources();
   void match_symbol(SymbolId id, const std::vector<Definer>& candidates);
+  void match_merged_initialiser(SymbolId id);
   bool may_be_foreign_static(const ElfSymbol& symbol, size_t unit, size_t definitions) const;
   void find_overridden();
   bool may_follow_foreign_code(size_t unit) const;
@@ -54,6 +58,8 @@ class Ownership {
   HashSet<const void*> present_;               // The Objects that have a symbol.
   HashSet<std::string> overridden_;
   std::vector<std::string> foreign_functions_;
+  HashSet<std::string> link_time_symbols_;
+  HashSet<std::string> link_time_sources_;  // Base names.
   bool has_main_ = false;
 };
 

@@ -3,6 +3,7 @@
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "binary/elf/bindings.h"
+#include "binary/elf/link_time.h"
 #include "program/ir/symbols.h"
 #include "rewrite/models/model.h"
 
@@ -49,6 +50,7 @@ bool has_own_initialiser(const ElfFile& file) {
 // removed a function.
 bool is_partly_stripped(const ElfFile& file) {
   if (file.kind == ElfFile::Kind::Object || file.symbols.empty() ||
+      (has_link_time_units(file) && !file.sources.empty()) ||
       (!file.sources.empty() && any_of(file.symbols, [](const ElfSymbol& symbol) { return symbol.local; })))
     return false;
   NameSet listed;
@@ -186,6 +188,7 @@ class Examiner {
       find_changed_bindings(owners, nullptr, world_);
       return examine_merged_object(owners);
     }
+    examine_link_time_code(owners);
     ForeignUses uses(owners);
     find_changed_bindings(owners, &uses, world_);
     for (uint64_t address : file.entry_points)
@@ -208,6 +211,24 @@ class Examiner {
           examine_symbol(symbol, object, owners, uses);
       }
     }
+  }
+
+  // Foreign code may have been inlined into the units' own, where nothing shows what it uses.
+  void examine_link_time_code(const Ownership& owners) {
+    const std::vector<std::string> sources = foreign_link_time_sources(owners);
+    if (sources.empty()) return;
+    found_.origins.insert(found_.origins.end(), sources.begin(), sources.end());
+    found_.why_unreadable =
+        owners.file.link_time_code
+            ? "-flto has mixed it with the rest (build it with the plugin, or without -flto)"
+            : "the -flto link had no plugin";
+    world_.shares_library = true;
+    for_each_symbol(owners.file, [&](const std::string& symbol, const Object& object) {
+      if (object.definition == Definition::Weak ||
+          (object.kind == ObjectKind::Function && !defined_.contains(symbol) &&
+           !object.has(Object::kBuiltin)))
+        linkage_[symbol].add(Linkage::Replaceable);
+    });
   }
 
   // `ld -r` may have joined foreign objects to the units, and top-level asm defines symbols too.

@@ -28,6 +28,7 @@ struct CompiledFunction {
     kUnknownFrame = 1 << 1,
     kHasAsm = 1 << 2,
     kPublic = 1 << 3,
+    kFolded = 1 << 4,  // Identical code folding made it stand for other functions too.
   };
   std::vector<std::string> symbols;  // Its own, and then its aliases.
   uint32_t flags = 0;
@@ -39,6 +40,12 @@ struct CompiledFunction {
   std::vector<std::string> growing;
 
   bool has(Flag flag) const { return (flags & flag) != 0; }
+};
+
+// What the plugin saw of an -flto link, where GCC compiles the units together.
+struct LinkTimeCode {
+  std::vector<std::string> sources;  // The base names of all that took part, with the plugin or without.
+  std::vector<CompiledFunction> functions;
 };
 
 }  // namespace aliasfi

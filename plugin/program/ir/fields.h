@@ -52,13 +52,15 @@ inline auto fields(Function& x) {
 inline auto fields(Program& x) {
   return std::tie(x.pointer_size, x.unit, x.strings, x.types, x.objects, x.constants, x.spans, x.registers,
                   x.formulas, x.statements, x.blocks, x.calls, x.sites, x.functions, x.named_in_asm,
-                  x.cast_from, x.cast_to, x.access_types, x.has_types, x.bare_metal);
+                  x.cast_from, x.cast_to, x.access_types, x.has_types, x.bare_metal, x.system_headers);
 }
 
 inline auto fields(CompiledCall& x) { return std::tie(x.callee, x.file, x.line, x.column, x.flags); }
 inline auto fields(CompiledFunction& x) {
   return std::tie(x.symbols, x.flags, x.frame, x.calls, x.register_branches, x.growing);
 }
+
+inline auto fields(LinkTimeCode& x) { return std::tie(x.sources, x.functions); }
 
 template <class T, class... Records>
 constexpr bool kIsOneOf = (std::is_same_v<T, Records> || ...);
@@ -69,7 +71,8 @@ constexpr size_t fields_after(uint32_t version) {
   constexpr size_t kAddedIn2 =
       kIsOneOf<T, Span, Type> + 2 * kIsOneOf<T, Register, Argument> + 3 * kIsOneOf<T, Program>;
   constexpr size_t kAddedIn3 = kIsOneOf<T, Statement, Block, Signature> + 2 * kIsOneOf<T, Address>;
-  return (version < 2 ? kAddedIn2 : 0) + (version < 3 ? kAddedIn3 : 0);
+  constexpr size_t kAddedIn4 = kIsOneOf<T, Program>;
+  return (version < 2 ? kAddedIn2 : 0) + (version < 3 ? kAddedIn3 : 0) + (version < 4 ? kAddedIn4 : 0);
 }
 
 template <class T>

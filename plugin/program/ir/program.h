@@ -442,6 +442,7 @@ struct Program {
   Table<AccessTypeId, AccessType> access_types;
   bool has_types = true;    // Section format 1 has none.
   bool bare_metal = false;  // No operating system stands between the program and its devices.
+  std::vector<StringId> system_headers;
 
   const std::string& text(StringId id) const { return strings[id]; }
   const Object& object_of(FunctionId function) const { return objects[functions[function].object]; }

@@ -20,6 +20,8 @@ namespace {
 
 constexpr std::string_view kMagic = "ALIASFI\x1a";
 constexpr std::string_view kCodeMagic = "ALIASFC\x1a";
+constexpr std::string_view kLinkTimeMagic = "ALIASFL\x1a";
+constexpr uint32_t kFirstVersionWithLto = 4;
 constexpr size_t kVersionAt = 8, kChecksumAt = 12, kStoredSizeAt = 20, kPayloadSizeAt = 24, kHeaderSize = 28;
 constexpr int kCompressionLevel = 3;
 // Bounds what a damaged size can make the reader allocate. A payload that packs better is stored as it is.
@@ -209,13 +211,27 @@ struct Frames {
   std::string_view code;
 };
 
+void check_functions(const std::vector<CompiledFunction>& functions) {
+  for (const CompiledFunction& function : functions)
+    if (function.symbols.empty() || function.frame < 0) damaged("damaged (an impossible function)");
+}
+
+void add_link_time_code(std::string_view frame, LinkTimeCode& all) {
+  LinkTimeCode part;
+  read_payload(payload_of(frame), kSectionVersion, part);
+  check_functions(part.functions);
+  std::ranges::move(part.sources, std::back_inserter(all.sources));
+  std::ranges::move(part.functions, std::back_inserter(all.functions));
+}
+
 Unit decode_unit(const Frames& frames) {
   Unit unit{decode_payload(payload_of(frames.program), get(frames.program, kVersionAt, 4)),
             stamp_of(frames.program)};
+  unit.is_compiled_at_link_time =
+      frames.code.empty() && get(frames.program, kVersionAt, 4) >= kFirstVersionWithLto;
   if (frames.code.empty()) return unit;
   read_payload(payload_of(frames.code), kSectionVersion, unit.code.emplace());
-  for (const CompiledFunction& function : *unit.code)
-    if (function.symbols.empty() || function.frame < 0) damaged("damaged (an impossible function)");
+  check_functions(*unit.code);
   return unit;
 }
 
@@ -237,9 +253,14 @@ std::string encode_code(const std::vector<CompiledFunction>& code) {
   return frame_of(kCodeMagic, write_payload(code));
 }
 
+std::string encode_link_time_code(const LinkTimeCode& code) {
+  return frame_of(kLinkTimeMagic, write_payload(code));
+}
+
 uint32_t stamp_of(std::string_view encoded) { return get(encoded, kChecksumAt, 4); }
 
-std::vector<Unit> decode_section(std::string_view section) {
+std::vector<Unit> decode_section(std::string_view section, std::optional<LinkTimeCode>* link_time) {
+  bool has_link_time_code = false;
   std::vector<Frames> frames;
   for (;;) {
     // A linker script may pad between units.
@@ -247,7 +268,8 @@ std::vector<Unit> decode_section(std::string_view section) {
     if (section.empty()) break;
     const std::string_view magic = section.substr(0, kMagic.size());
     const bool is_code = kCodeMagic.starts_with(magic) && !frames.empty() && frames.back().code.empty();
-    if (!is_code && !kMagic.starts_with(magic)) damaged("damaged (no unit starts here)");
+    const bool is_of_link = magic == kLinkTimeMagic;
+    if (!is_code && !is_of_link && !kMagic.starts_with(magic)) damaged("damaged (no unit starts here)");
     if (section.size() < kHeaderSize) damaged("cut short");
     const uint64_t version = get(section, kVersionAt, 4);
     if (version == 0) damaged("damaged (no version)");
@@ -258,10 +280,14 @@ std::vector<Unit> decode_section(std::string_view section) {
           kSectionName, version, kSectionVersion);
     const uint64_t size = kHeaderSize + get(section, kStoredSizeAt, 4);
     if (size > section.size()) damaged("cut short");
-    (is_code ? frames.back().code : frames.emplace_back().program) = section.substr(0, size);
+    has_link_time_code |= is_of_link;
+    if (!is_of_link)
+      (is_code ? frames.back().code : frames.emplace_back().program) = section.substr(0, size);
+    else if (link_time)
+      add_link_time_code(section.substr(0, size), *link_time ? **link_time : link_time->emplace());
     section.remove_prefix(size);
   }
-  if (frames.empty()) damaged("empty");
+  if (frames.empty() && !has_link_time_code) damaged("empty");
   std::vector<Unit> units(frames.size());
   const auto decode_every_other = [&](size_t first) {
     for (size_t i = first; i < frames.size(); i += 2) units[i] = decode_unit(frames[i]);

@@ -14,21 +14,23 @@ namespace aliasfi {
 constexpr char kSectionName[] = ".aliasfi";
 
 // Raising this needs a reader for every earlier version, and a sample in testsuite/formats.
-constexpr uint32_t kSectionVersion = 3;
+constexpr uint32_t kSectionVersion = 4;
 
 struct Unit {
   Program program;
   uint32_t stamp = 0;  // Identifies the unit in a trace.
   uint32_t file = 0;   // The place of its executable or library in the dynamic loader's search.
   std::optional<std::vector<CompiledFunction>> code;  // Before section format 3 there is none.
+  bool is_compiled_at_link_time = false;              // Then it has no `code` either.
 };
 
 std::string encode_unit(const Program& program);
 std::string encode_code(const std::vector<CompiledFunction>& code);  // It follows its unit.
+std::string encode_link_time_code(const LinkTimeCode& code);         // A link may have several, anywhere.
 uint32_t stamp_of(std::string_view encoded);
 
 // Reads the units that a linker has laid end to end. Throws Error, without a file name.
-std::vector<Unit> decode_section(std::string_view section);
+std::vector<Unit> decode_section(std::string_view section, std::optional<LinkTimeCode>* link_time = nullptr);
 
 // The layer below the frame, for tests that must get past the checksum.
 std::string encode_payload(const Program& program);

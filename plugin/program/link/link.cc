@@ -247,7 +247,8 @@ class Linker {
     for (Type& type : from.types) program_.types.add(ids.applied(std::move(type)));
     for (const Register& reg : from.registers) program_.registers.add(ids.applied(reg));
     for (const Formula& formula : from.formulas) program_.formulas.add(ids.applied(formula));
-    for (auto list : {&Program::named_in_asm, &Program::cast_from, &Program::cast_to})
+    for (auto list :
+         {&Program::named_in_asm, &Program::cast_from, &Program::cast_to, &Program::system_headers})
       for (StringId text : from.*list) (program_.*list).push_back(ids.strings[text]);
     for (ObjectId id : from.objects.ids())
       if (id >= kFirstOwnObject && ids.objects[id]) move_object(unit, id);
