@@ -71,7 +71,10 @@ $(foreach flavour,plain sanitized,build/$(flavour)/plugin/output/browser.o): $(P
 FLAGS_plain = $(CXXFLAGS) -fPIC -fvisibility=hidden -Itestsuite
 FLAGS_sanitized = -Og -g1 $(SANITIZE) -Itestsuite
 RUN_CXX = mkdir -p $(@D) && $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -MT $@ -MF $(basename $@).d
-COMPILE = printf '\#include "%s"\n' $(filter %.cc,$^) | { $(RUN_CXX) $1 -xc++ -c - -o $@; }
+COMPILE = printf '\#include "%s"\n' $(wildcard $(filter %.cc,$^)) | { $(RUN_CXX) $1 -xc++ -c - -o $@; }
+
+# A source that has been deleted only makes its part out of date.
+plugin/%.cc testsuite/%.cc: ;
 
 .PRECIOUS: build/%/precompiled.h.gch
 build/%/precompiled.h.gch: plugin/base/support/precompiled.h | packages
