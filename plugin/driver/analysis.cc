@@ -71,7 +71,7 @@ PreparedProgram Analysis::prepare(PreparedProgram linked) {
   add_roots(build, options.world);
   if (options.trust_fields && !linked.has_types) throw Error("trust-fields needs the typed memory model");
   if (options.trust_fields) read_functions_by_field(build);
-  if (linked.has_types) drop_numbers(linked);
+  if (linked.has_types) drop_numbers(build);
   find_allocation_wrappers(build);
   settle_types(linked);
   if (linked.has_types) filter_dereferenced_pointers(linked);

@@ -149,7 +149,7 @@ class FunctionTracer {
 
   void trace_site(SiteId id) {
     const Site& site = program_.sites[id];
-    const Origin& origin = lowered_.origins[id];
+    const SiteSource& origin = lowered_.origins[id];
     if (site.kind == SiteKind::Goto) before(origin.statement, "jumping", {frame_, ref(id)});
     if (site.kind == SiteKind::Call) trace_call(id, as_a<gcall*>(origin.statement));
     // An asm operand need not be accessed, or even be valid.
@@ -163,7 +163,7 @@ class FunctionTracer {
       after(origin.statement, "loaded", {ref(id), value});
   }
 
-  void trace_access(SiteId id, const Origin& origin) {
+  void trace_access(SiteId id, const SiteSource& origin) {
     poly_int64 bits = 0;
     poly_int64 first_bit = 0;
     tree variable_part = nullptr;

@@ -8,14 +8,14 @@
 namespace aliasfi {
 
 // Where a site came from, for the code that removes probes and adds tracing.
-struct Origin {
+struct SiteSource {
   gimple* statement = nullptr;
   tree operand = nullptr;
 };
 
 struct Lowered {
   Program program;
-  Table<SiteId, Origin> origins;
+  Table<SiteId, SiteSource> origins;
   Table<ObjectId, tree> decls;
 };
 
@@ -36,7 +36,7 @@ class UnitLowering {
   Builder build;
   Types types;
   Symbols symbols;
-  Table<SiteId, Origin> origins;
+  Table<SiteId, SiteSource> origins;
   bool trusts_types = false;  // The user vouches for them, in spite of -fno-strict-aliasing.
 
  private:

@@ -20,7 +20,7 @@ enum class Limit : uint8_t {
   UnpooledRecords,
   UncrowdedTargets,
   ListedEscapees,
-  TypesInAContainer,
+
   WidestAccess,
   VersionSteps,
   EquationSteps,
@@ -65,8 +65,7 @@ constexpr LimitInfo kLimits[] = {
     // A set with `external` stops listing the escaped objects. That changes no meaning, keeps the sets of a
     // large program short, and no reader wants a longer list.
     {"escaped objects listed in a set", 128},
-    // A `void *` slot that more record types pass through is a generic container, and no cast between them.
-    {"record types on one route", 12},
+
     // An access with more targets neither reads nor makes a version: it cannot kill, and costs one for each.
     // A set this long also stays as it is in a round of ssa, until all its long sources have been touched.
     {"targets of an access with versions", 64},

@@ -89,6 +89,9 @@ enum class AccessKind : uint8_t {
   Packed,  // A copy between a pointer or a word and bytes whose type the copy does not show.
   // A table pointer of a C++ object that is being built or destroyed. No unit has this kind.
   Unfinished,
+  // A number that is loaded and stored unchanged, and so may be part of a pointer. No unit has this kind
+  // either.
+  MovedNumber,
   Last = Packed
 };
 
@@ -294,9 +297,9 @@ struct Statement {
   enum Flag : uint32_t {
     kOverwrites = 1 << 0,  // A store that surely replaces every byte of its span.
     kMember = 1 << 1,      // A shift to a member, rather than pointer arithmetic.
-    kTransfer = 1 << 2,    // Input or output, which moves addresses only if the buffer's type has some.
-    kOnlyCode = 1 << 3,    // An escape or a shift of the functions alone.
-    kOnlyBytes = 1 << 4,   // The typed model leaves it out.
+
+    kOnlyCode = 1 << 3,   // An escape or a shift of the functions alone.
+    kOnlyBytes = 1 << 4,  // The typed model leaves it out.
     // A shift by nothing, which keeps only the targets that an access of its span's type can have had.
     kAfterLoad = 1 << 5,
     kAfterStore = 1 << 6,

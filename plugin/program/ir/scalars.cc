@@ -4,13 +4,10 @@
 #include <numeric>
 
 #include "base/support/algorithm.h"
+#include "base/support/hash.h"
 
 namespace aliasfi {
 namespace {
-
-// Deeper and larger than real types are. They end the walk over a damaged type that contains itself.
-constexpr int kDeepestNesting = 64;
-constexpr int kMostParts = 1 << 20;
 
 class Walk {
  public:
@@ -25,22 +22,30 @@ class Walk {
     if (type.is_aggregate()) return enter_fields(id, wanted, place, depth);
     place.bytes.size = std::max<int64_t>(type.size, 1);
     place.field.scalar = id;
-    place.is_filler &= type.kind == TypeKind::Scalar;
+
     visit_(place);
   }
 
  private:
-  bool reaches(const Span& wanted, const Type& type) const {
+  bool has_pointers(TypeId id, int depth) {
+    const Type& type = program_.types[id];
+    if (type.kind == TypeKind::Pointer || depth > kDeepestNesting || ++parts_ > kMostParts) return true;
+    if (type.kind == TypeKind::Array) return has_pointers(type.element, depth + 1);
+
+    return any_of(type.fields, [&](const Field& field) { return has_pointers(field.type, depth + 1); });
+  }
+
+  bool reaches(const Span& wanted, const Type& type) {
     return overlap(wanted, Span::of(0, type.size)) ||
            (type.is_aggregate() && overlap(wanted, Span::of(0, extent_of(type))));
   }
 
   // A record may end in an array of unknown length.
-  int64_t extent_of(const Type& type) const { return is_open(type, 0) ? kFar : type.size; }
+  int64_t extent_of(const Type& type) { return is_open(type, 0) ? kFar : type.size; }
 
-  bool is_open(const Type& type, int depth) const {
-    constexpr int kDeepestEnd = 4;
-    if (type.fields.empty() || depth > kDeepestEnd) return type.is_aggregate() && type.size == 0;
+  bool is_open(const Type& type, int depth) {
+    if (type.fields.empty() || depth > kDeepestNesting || ++parts_ > kMostParts)
+      return type.is_aggregate() && type.size == 0;
     return any_of(std::span(type.fields).last(type.kind == TypeKind::Union ? type.fields.size() : 1),
                   [&](const Field& field) { return is_open(program_.types[field.type], depth + 1); });
   }
@@ -54,14 +59,15 @@ class Walk {
     const int64_t size = std::max<int64_t>(program_.types[array.element].size, 1);
     wanted.at = Offsets::multiples(std::gcd(wanted.at.stride, size), wanted.at.first);
     move(place, Offsets::series(0, extent_of(array) - size, size));
-    place.is_filler = !is_in_opaque_member_;
+    if (place.filler_size == 0 && !is_in_opaque_member_ && !has_pointers(array.element, depth))
+      place.filler_size = extent_of(array);
     enter(array.element, wanted, place, depth + 1);
   }
 
   void enter_fields(TypeId id, const Span& wanted, Scalar place, int depth) {
     const Type& record = program_.types[id];
     if (record.kind == TypeKind::Union && !place.in_union) place.in_union = id;
-    place.is_filler = false;
+
     for (const Field& field : candidates(record, wanted)) {
       Scalar inner = place;
       inner.field = {.record = id, .at = Offsets::exactly(field.offset)};
@@ -75,13 +81,14 @@ class Walk {
   }
 
   // Generated code has records with thousands of fields.
-  static std::span<const Field> candidates(const Type& record, const Span& wanted) {
+  std::span<const Field> candidates(const Type& record, const Span& wanted) const {
     if (record.kind == TypeKind::Union || wanted.at.endless()) return record.fields;
     const auto after = std::ranges::upper_bound(record.fields, wanted.at.first, {}, &Field::offset);
-    // Bit-fields and empty bases share an offset with their neighbours.
-    const auto first = after == record.fields.begin()
-                           ? after
-                           : std::ranges::lower_bound(record.fields, after[-1].offset, {}, &Field::offset);
+    // An empty member may lie inside another, and bit-fields share an offset with their neighbours.
+    auto first = after;
+    while (first != record.fields.begin() && program_.types[(--first)->type].size <= 1) {
+    }
+    if (first != after) first = std::ranges::lower_bound(record.fields, first->offset, {}, &Field::offset);
     return {first, std::ranges::lower_bound(after, record.fields.end(), wanted.end(), {}, &Field::offset)};
   }
 
@@ -96,6 +103,19 @@ class Walk {
 void for_each_scalar(const Program& program, TypeId type, const Span& bytes,
                      const std::function<void(const Scalar&)>& visit) {
   Walk(program, visit).enter(type, {bytes.at, bytes.size}, {}, 0);
+}
+
+uint64_t shape_of(const Program& program, TypeId id) {
+  const Type& type = program.types[id];
+  uint64_t shape = mix(mix(type.identity, type.size), static_cast<int>(type.kind));
+  for (const Field& field : type.fields)
+    shape = mix(mix(shape, field.offset), program.types[field.type].identity);
+  return shape;
+}
+
+bool is_table_pointer(const Program& program, const AccessType& field) {
+  return field.record && field.at == Offsets() &&
+         program.text(program.types[field.record].fields.front().name) == "_vptr";
 }
 
 // A function is stored as void, so only the identity tells its pointer from `void *`.

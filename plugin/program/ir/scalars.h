@@ -12,7 +12,9 @@ struct Scalar {
   AccessType field;  // Its innermost struct or union, if it has one, and its place there.
   TypeId in_union;   // The outermost union around it.
   Offsets in_union_at;
-  bool is_filler = false;  // An element of an array of numbers or words, which may be storage for any type.
+  // The size of the outermost array around it that has no pointers, and so may be storage for any type. Else
+  // 0.
+  int64_t filler_size = 0;
 
   // How the program reaches it from the type that was asked about.
   AccessType access() const {
@@ -24,6 +26,15 @@ struct Scalar {
 void for_each_scalar(const Program& program, TypeId type, const Span& bytes,
                      const std::function<void(const Scalar&)>& visit);
 
+// Deeper and larger than real types are. They end a walk over a damaged type that contains itself.
+constexpr int kDeepestNesting = 64;
+constexpr int kMostParts = 1 << 20;
+
+// The same for a type that several units define alike.
+uint64_t shape_of(const Program& program, TypeId type);
+
+// The field in which a C++ object keeps its table of virtual functions.
+bool is_table_pointer(const Program& program, const AccessType& field);
 bool is_function_pointer(const Program& program, TypeId type);
 
 TypeId without_arrays(const Program& program, TypeId type);

@@ -153,9 +153,7 @@ class Instance {
       const Operand value = is_input ? build_.load(library_.outside("file"), Span::anywhere().as(kRawAccess))
                             : term.word == Word::Bytes ? load_raw(term)
                                                        : value_of(term);
-      const StatementId store = build_.store(pointer, bytes, value);
-      if (is_input && passed(place.operands.front()))
-        program_.statements[store].flags |= Statement::kTransfer;
+      build_.store(pointer, bytes, value);
     }
   }
 
@@ -170,7 +168,6 @@ class Instance {
       if (term.word != Word::Bytes) {
         build_.copy(library_.exposed(), value_of(term));
       } else if (const Operand written = load_raw(term)) {
-        if (passed(term.operands.front())) program_.statements.back().flags |= Statement::kTransfer;
         build_.store(library_.outside("file"), Span::anywhere().as(kRawAccess), written);
       }
     }
@@ -222,7 +219,7 @@ class Instance {
           {record.pointer, Span::onward().as(build_.bare_access(AccessKind::Packed, Type::kWord))});
     for_each_scalar(program_, record.pointee, Span::anywhere(), [&](const Scalar& scalar) {
       const Type& type = program_.types[scalar.field.scalar];
-      if (type.carries_address() && !scalar.is_filler)
+      if (type.carries_address() && scalar.filler_size == 0)
         parts.push_back(
             {record.pointer,
              Offsets::series(0, kFar, size) + scalar.bytes.as(build_.access_type(scalar.access())),

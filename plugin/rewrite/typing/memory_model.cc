@@ -1,7 +1,9 @@
 #include "rewrite/typing/memory_model.h"
 
 #include "program/ir/fields.h"
-#include "rewrite/typing/casts.h"
+#include "rewrite/typing/agreement.h"
+#include "rewrite/typing/numbers.h"
+#include "rewrite/typing/origins.h"
 #include "rewrite/typing/threaded_code.h"
 
 namespace aliasfi {
@@ -56,28 +58,12 @@ void settle_types(PreparedProgram& program) {
     if (!added[span.type]) added[span.type] = rules->add(program, program.access_types[span.type]);
     return *added[span.type];
   });
+  note_agreeing_fields(program, *rules);
   join_leading_functions(program, *rules);
-  const CopyEnds ends(program);
-  const HashSet<StatementId> shown = follow_casts(program, ends, *rules);
-  const Table<RegisterId, bool> is_offset = ends.moved_by_bytes();
-  Interner<SpanId, Span> intern(program.spans);
-  HashSet<StatementId> retyped;
-  for (StatementId id : program.statements.ids()) {
-    Statement& statement = program.statements[id];
-    if (statement.pointer.reg() && is_offset[statement.pointer.reg()])
-      if (const Span span = program.spans[statement.span];
-          TypeRules::is_typed(span.type) && !rules->is_field(span.type) && !rules->is_number(span.type) &&
-          !rules->is_packed(span.type) && !rules->is_unfinished(span.type)) {
-        statement.span = intern(span.as(rules->at_any_field(program, span.type)));
-        retyped.insert(id);
-      }
-    if (!statement.has(Statement::kTransfer) || shown.contains(id)) continue;
-    statement.result = {};
-    statement.value = {};
-  }
-  for (Site& site : program.sites)
-    if (site.span && retyped.contains(site.statement)) site.span = program.statements[site.statement].span;
-  rules->finish();
+  follow_origins(program, *rules);
+  Rewriter build(program);
+  drop_idle_number_fields(build, *rules);
+  rules->finish(program);
   program.rules = rules;
 }
 

@@ -9,91 +9,158 @@ namespace {
 
 class Numbers {
  public:
-  explicit Numbers(PreparedProgram& program)
-      : program_(program), sources_(program.registers.size()), moves_(program.registers.size()) {}
+  explicit Numbers(Rewriter& build) : build_(build), program_(build.program()) {}
 
   void run() {
-    find_moved_bytes();
-    for (Statement& statement : program_.statements) cut(statement);
+    find_moves();
+    build_.rewrite_statements([&](FunctionId, const Statement& statement) { rewrite(statement); });
     for (Call& call : program_.calls)
       for (Argument& passed : call.arguments)
         for (Operand& part : passed.parts)
           if (is_idle(part)) part = {};
   }
 
- private:
-  bool is_narrow(Operand value) const { return value.reg() && program_.registers[value.reg()].narrow; }
-  bool is_idle(Operand value) const { return is_narrow(value) && !moves_[value.reg()]; }
-  bool is_raw(const Statement& access) const { return program_.spans[access.span].type == kRawAccess; }
-
-  bool is_number(const Statement& access) const {
-    const Span& span = program_.spans[access.span];
-    if (span.content == Content::Text || span.type == kNumberAccess) return true;
-    const TypeId scalar = span.type ? program_.access_types[span.type].scalar : TypeId();
-    return scalar && program_.types[scalar].is_number();
+  // A field can have a pointer's bytes only if a copy puts them there, and they matter only if one takes them
+  // out.
+  void drop_idle_fields(const TypeRules& rules) {
+    Flows flows = unchanged_flows();
+    std::array<std::vector<RegisterId>, 2> ends;
+    HashMap<LeafId, RegisterId> fields;
+    const auto is_in_field = [&](const Statement& access) {
+      const AccessTypeId type = program_.spans[access.span].type;
+      return rules.is_field(type) && rules.is_moved_number(type) && rules.cell_type(type) != type;
+    };
+    for (const Statement& access : program_.statements) {
+      const RegisterId moved = access.op == Op::Load    ? access.result
+                               : access.op == Op::Store ? access.value.reg()
+                                                        : RegisterId();
+      if (!moved || !rules.is_opaque(program_.spans[access.span].type)) continue;
+      if (!is_in_field(access)) {
+        ends[access.op == Op::Store].push_back(moved);
+        continue;
+      }
+      for (LeafId leaf : rules.leaves_of(program_.spans[access.span].type)) {
+        const RegisterId field = memoised(fields, leaf, [&] { return build_.temporary(); });
+        access.op == Op::Load ? flows.emplace_back(field, moved) : flows.emplace_back(moved, field);
+        if (rules.copied(leaf, CopyEnd::Target) != Copied::Never) ends[0].push_back(field);
+        if (rules.copied(leaf, CopyEnd::Source) != Copied::Never) ends[1].push_back(field);
+      }
+    }
+    find_moves(std::move(flows), std::move(ends[0]), std::move(ends[1]));
+    for (Statement& access : program_.statements)
+      if ((access.op == Op::Load || access.op == Op::Store) && is_in_field(access) &&
+          !is_moved(access.op == Op::Load ? Operand(access.result) : access.value))
+        access = {.position = access.position, .memory = access.memory};
   }
 
-  // Most narrow registers never reach a raw store, and cost nothing afterwards.
-  void find_moved_bytes() {
+ private:
+  using Flows = std::vector<std::pair<RegisterId, RegisterId>>;
+
+  bool is_narrow(Operand value) const { return value.reg() && program_.registers[value.reg()].narrow; }
+  bool is_moved(Operand value) const {
+    return value.reg() && is_loaded_[value.reg()] && is_stored_[value.reg()];
+  }
+  bool is_idle(Operand value) const { return is_narrow(value) && !is_moved(value); }
+  bool is_raw(const Statement& access) const { return program_.spans[access.span].type == kRawAccess; }
+  bool is_text(const Statement& access) const { return program_.spans[access.span].content == Content::Text; }
+
+  bool is_number(const Statement& access) const {
+    const AccessTypeId type = program_.spans[access.span].type;
+    const TypeId scalar = type ? program_.access_types[type].scalar : TypeId();
+    return is_text(access) || type == kNumberAccess || (scalar && program_.types[scalar].is_number());
+  }
+
+  Flows unchanged_flows() {
+    Flows flows;
     const auto flow = [&](Operand from, RegisterId to) {
-      if (is_narrow(from) && is_narrow(to)) sources_[to].push_back(from.reg());
+      if (from.reg() && is_narrow(from) == is_narrow(to)) flows.emplace_back(from.reg(), to);
     };
-    // Two registers stand for the narrow arguments and the narrow results of all indirect calls.
-    const RegisterId passed = add_hub();
-    const RegisterId returned = add_hub();
-    std::vector<RegisterId> pending;
-    const Table<ObjectId, bool> address_taken = addresses_taken(program_);
-    for (const Statement& statement : program_.statements) {
+    // For each width, two registers stand for the arguments and the results of all indirect calls.
+    const std::array passed = {build_.temporary(), program_.registers.add({.narrow = true})};
+    const std::array returned = {build_.temporary(), program_.registers.add({.narrow = true})};
+    for (const Statement& statement : program_.statements)
       if (statement.op == Op::Copy) flow(statement.value, statement.result);
-      if (statement.op == Op::Store && is_raw(statement) && is_narrow(statement.value))
-        pending.push_back(statement.value.reg());
-    }
     for (const Call& call : program_.calls) {
       if (call.callee.reg()) {
-        for_each_input(call, [&](Operand input) { flow(input, passed); });
-        for (RegisterId result : call.results) flow(returned, result);
+        for_each_input(call, [&](Operand input) { flow(input, passed[is_narrow(input)]); });
+        for (RegisterId result : call.results) flow(returned[is_narrow(result)], result);
       } else if (const FunctionId callee = program_.direct_callee(call)) {
         bind_arguments(call, program_.functions[callee], flow);
         pair_parts(program_.functions[callee].results, call.results, flow);
       }
     }
+    const Table<ObjectId, bool> address_taken = addresses_taken(program_);
     for (const Function& function : program_.functions) {
       if (!address_taken[function.object]) continue;
-      for_each_parameter(function, [&](RegisterId parameter) { flow(passed, parameter); });
-      for (RegisterId result : function.results) flow(result, returned);
+      for_each_parameter(function,
+                         [&](RegisterId parameter) { flow(passed[is_narrow(parameter)], parameter); });
+      for (RegisterId result : function.results) flow(result, returned[is_narrow(result)]);
     }
+    return flows;
+  }
+
+  Table<RegisterId, bool> reached(std::vector<RegisterId> pending, Flows& flows) const {
+    std::ranges::sort(flows);
+    Table<RegisterId, bool> seen(program_.registers.size());
     while (!pending.empty()) {
       const RegisterId reg = take_last(pending);
-      if (moves_[reg]) continue;
-      moves_[reg] = true;
-      pending.insert(pending.end(), sources_[reg].begin(), sources_[reg].end());
+      if (seen[reg]) continue;
+      seen[reg] = true;
+      for (const auto& [from, to] : std::ranges::equal_range(flows, reg, {}, &Flows::value_type::first))
+        pending.push_back(to);
     }
+    return seen;
   }
 
-  RegisterId add_hub() {
-    sources_.emplace_back();
-    moves_.push_back(false);
-    return program_.registers.add({.narrow = true});
+  // Most numbers are computed or only looked at, and cost nothing afterwards.
+  void find_moves() {
+    std::vector<RegisterId> loaded;
+    std::vector<RegisterId> stored;
+    for (const Statement& access : program_.statements) {
+      if ((access.op != Op::Load && access.op != Op::Store) || is_text(access) ||
+          !(is_raw(access) || is_number(access)))
+        continue;
+      if (access.result) loaded.push_back(access.result);
+      if (access.value.reg()) stored.push_back(access.value.reg());
+    }
+    find_moves(unchanged_flows(), std::move(loaded), std::move(stored));
   }
 
-  void cut(Statement& statement) {
+  void find_moves(Flows flows, std::vector<RegisterId> loaded, std::vector<RegisterId> stored) {
+    is_loaded_ = reached(std::move(loaded), flows);
+    for (auto& [from, to] : flows) std::swap(from, to);
+    is_stored_ = reached(std::move(stored), flows);
+  }
+
+  void rewrite(Statement statement) {
     if (statement.has(Statement::kOnlyBytes)) statement = {.position = statement.position};
     const bool narrow_value = is_narrow(statement.value);
     const bool narrow_result = is_narrow(statement.result);
-    switch (statement.op) {
-      case Op::Copy:
-        if (narrow_value != narrow_result || is_idle(statement.result)) statement.value = {};
-        return;
-      case Op::Load:
-        if (is_number(statement) || (narrow_result && (!is_raw(statement) || is_idle(statement.result))))
-          drop_result(statement);
-        return;
-      case Op::Store:
-        if (is_number(statement) || (narrow_value && !is_raw(statement))) statement.value = {};
-        return;
-      default:
-        if (narrow_value || narrow_result) statement.value = {};
+    if (statement.op == Op::Load || statement.op == Op::Store) {
+      if (is_number(statement)) return add_move(statement);
+      if (narrow_result && (!is_raw(statement) || is_idle(statement.result))) drop_result(statement);
+      if (narrow_value && (!is_raw(statement) || is_idle(statement.value))) statement.value = {};
+    } else if (statement.op == Op::Copy ? narrow_value != narrow_result || is_idle(statement.result)
+                                        : narrow_value || narrow_result) {
+      statement.value = {};
     }
+    build_.emit(statement);
+  }
+
+  // A move gets a second access, so that the first can stay what constant propagation and the kills need.
+  void add_move(Statement access) {
+    Statement move{
+        .op = access.op, .result = access.result, .pointer = access.pointer, .value = access.value};
+    const Span span = program_.spans[access.span];
+    drop_result(access);
+    access.value = {};
+    build_.emit(access);
+    if (is_text(access) || !is_moved(move.op == Op::Load ? Operand(move.result) : move.value)) return;
+    AccessType type = program_.access_types[span.type];
+
+    type.kind = AccessKind::MovedNumber;
+    move.span = build_.span(span.as(span.type == kNumberAccess ? kRawAccess : build_.access_type(type)));
+    build_.emit(move);
   }
 
   // Constant propagation's formulas still name the register.
@@ -106,13 +173,18 @@ class Numbers {
     load.result = {};
   }
 
+  Rewriter& build_;
   PreparedProgram& program_;
-  Table<RegisterId, std::vector<RegisterId>> sources_;
-  Table<RegisterId, bool> moves_;
+  Table<RegisterId, bool> is_loaded_;  // It may hold what a load of a number or of bytes gave.
+  Table<RegisterId, bool> is_stored_;
 };
 
 }  // namespace
 
-void drop_numbers(PreparedProgram& program) { Numbers(program).run(); }
+void drop_numbers(Rewriter& build) { Numbers(build).run(); }
+
+void drop_idle_number_fields(Rewriter& build, const TypeRules& rules) {
+  Numbers(build).drop_idle_fields(rules);
+}
 
 }  // namespace aliasfi

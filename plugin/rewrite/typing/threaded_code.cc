@@ -42,7 +42,7 @@ void join_leading_functions(const PreparedProgram& program, TypeRules& rules) {
   sort_unique(read);
   for (const AccessType& field : program.access_types)
     if (field.record && field.scalar && field.at == Offsets() && is_function_pointer(program, field.scalar))
-      for (LeafId leaf : read) rules.join_in_blocks(leaf, rules.leaf_of(program, field));
+      for (LeafId leaf : read) rules.join(leaf, rules.leaf_of(program, field));
 }
 
 }  // namespace aliasfi

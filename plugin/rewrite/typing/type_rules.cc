@@ -17,19 +17,17 @@ bool has_declared_type(const Object& object) {
          !object.is_many();
 }
 
-int64_t count_of(const Offsets& at) {
-  return at.exact() ? 1 : (std::min(at.last, kFar) - at.first) / at.stride + 1;
-}
-
-// Such a member has room for a pointer.
-bool is_storage(const Scalar& scalar, const PreparedProgram& program) {
-  return scalar.is_filler && scalar.bytes.size == 1 && count_of(scalar.bytes.at) >= program.pointer_size;
+// The bytes of the array that a scalar is storage in, if that has room for a pointer.
+int64_t room_around(const Scalar& scalar, const PreparedProgram& program) {
+  return scalar.filler_size >= program.pointer_size ? scalar.filler_size : 0;
 }
 
 }  // namespace
 
 TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
     : types_(kNumberAccess.index + 1), pool_(pool) {
+  const AccessType moved{.kind = AccessKind::MovedNumber};
+  moved_number_ = intern(program, {leaf_of(program, moved)}, true, moved);
   HashMap<TypeId, uint32_t> by_type;
   std::map<std::tuple<std::vector<LeafId>, int64_t, bool>, uint32_t> by_leaves;
   for (const Object& object : program.objects) {
@@ -52,19 +50,17 @@ TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
       layouts_.back() = declared_.size();
       declared_.push_back(all);
     }
-    room_.push_back(declared_[layouts_.back()].room);
   }
 }
 
 TypeRules::Layout TypeRules::layout_of(const PreparedProgram& program, TypeId type) {
-  Layout layout;
-  double filler = 0;
+  Layout layout{.type = type};
+  bool has_declared_pointers = false;
   for_each_scalar(program, type, Span::anywhere(), [&](const Scalar& scalar) {
     const LeafId leaf = leaf_of(program, scalar.field);
     layout.leaves.push_back(leaf);
-    if (is_storage(scalar, program)) layout.room = std::max(layout.room, count_of(scalar.bytes.at));
-    if (scalar.is_filler)
-      filler += static_cast<double>(count_of(scalar.bytes.at)) * static_cast<double>(scalar.bytes.size);
+    layout.room = std::max(layout.room, room_around(scalar, program));
+    has_declared_pointers |= !leaves_[leaf].is_number() && scalar.filler_size == 0;
     if (leaves_[leaf].is_number()) return;
     layout.has_pointers = true;
     if (!declared_fields_.grown(leaf)) declared_fields_[leaf] = intern(program, {leaf}, true, scalar.field);
@@ -74,36 +70,29 @@ TypeRules::Layout TypeRules::layout_of(const PreparedProgram& program, TypeId ty
       });
   });
   sort_unique(layout.leaves);
-  layout.is_arena = 2 * filler > static_cast<double>(program.types[type].size);
-  if (layout.is_arena)
-    layout.room = program.types[type].size == 0 ? kFar : std::max(layout.room, program.types[type].size);
+  layout.is_arena = layout.room != 0 && !has_declared_pointers;
   return layout;
 }
 
 LeafId TypeRules::leaf_of(const PreparedProgram& program, const AccessType& field) {
-  const Leaf leaf = field.kind == AccessKind::Plain
-                        ? leaf_from(program, field)
-                        : Leaf{Leaf::kPacked, field.kind == AccessKind::Unfinished, Type::kWord};
+  const Leaf leaf =
+      field.kind == AccessKind::Plain
+          ? leaf_from(program, field)
+          : Leaf{Leaf::kSpecial, static_cast<int>(field.kind),
+                 field.kind == AccessKind::Packed ? program.types[field.scalar].identity : Type::kWord};
   return leaf_of(leaf, field.record && program.types[field.record].kind == TypeKind::Union);
 }
 
 LeafId TypeRules::leaf_of(const Leaf& leaf, bool is_in_union) {
   return memoised(leaf_ids_, leaf, [&] {
-    is_in_union_.push_back(is_in_union);
+    facts_.push_back({is_in_union});
     return leaves_.add(leaf);
   });
 }
 
-AccessTypeId TypeRules::at_any_field(const PreparedProgram& program, AccessTypeId bare) {
-  std::vector<LeafId> leaves = leaves_of(bare);
-  leaves.push_back(leaf_of({Leaf::kAnyField, 0, program.types[example_of(bare).scalar].identity}, false));
-  return intern(program, std::move(leaves), true, AccessType(example_of(bare)));
-}
-
-bool TypeRules::is_open(LeafId id) const {
-  const Leaf& field = leaves_[id];
-  if (is_addressed(id)) return true;
-  return !is_in_union_[id] && (field.scalar != Type::kVoidPointer || field.offset == 0);
+LeafId TypeRules::bare_leaf(int64_t scalar) const {
+  const auto found = leaf_ids_.find({.scalar = scalar});
+  return found == leaf_ids_.end() ? LeafId() : found->second;
 }
 
 LeafId TypeRules::known_leaf(const PreparedProgram& program, const AccessType& field) const {
@@ -113,23 +102,31 @@ LeafId TypeRules::known_leaf(const PreparedProgram& program, const AccessType& f
 AccessTypeId TypeRules::add(const PreparedProgram& program, const AccessType& access) {
   if (!access.scalar || program.types[access.scalar].is_aggregate()) return {};
   const Type& scalar = program.types[access.scalar];
+  const bool is_moved = access.kind == AccessKind::MovedNumber;
   std::vector<LeafId> leaves;
   if (access.record && program.types[access.record].kind == TypeKind::Union)
     for_each_scalar(program, access.record, {access.at, std::max<int64_t>(scalar.size, 1)},
                     [&](const Scalar& member) { leaves.push_back(leaf_of(program, member.field)); });
   else
-    leaves = {leaf_of(program, access)};
-  if (access.kind == AccessKind::Packed) leaves.push_back(leaf_of(program, {.scalar = access.scalar}));
+    leaves = {leaf_of(
+        program, is_moved ? AccessType{AccessKind::Plain, access.scalar, access.record, access.at} : access)};
   // An index may run past the end of a union.
-  if (leaves.empty()) return scalar.is_number() ? kNumberAccess : AccessTypeId();
-  return intern(program, std::move(leaves), !scalar.is_number(), access);
+  if (leaves.empty()) return is_moved ? kRawAccess : scalar.is_number() ? kNumberAccess : AccessTypeId();
+  return intern(program, std::move(leaves), !scalar.is_number() || is_moved, access);
 }
 
 AccessTypeId TypeRules::intern(const PreparedProgram& program, std::vector<LeafId> leaves, bool carries,
                                const AccessType& example) {
   sort_unique(leaves);
-  AccessTypeId& id = type_ids_[{leaves, carries}];
-  if (!id) id = types_.add({std::move(leaves), carries, example, kFar});
+  AccessTypeId& id = type_ids_[{leaves, carries, example.kind}];
+  if (!id) {
+    const bool only_numbers = !any_of(leaves, [&](LeafId leaf) { return !leaves_[leaf].is_number(); });
+
+    const AccessTypeId in_storage = !carries       ? kNumberAccess
+                                    : only_numbers ? moved_number_
+                                                   : AccessTypeId(types_.size());
+    id = types_.add({std::move(leaves), carries, example, kFar, in_storage});
+  }
   // As GCC does, this takes a whole struct to be there, but only one member of a union.
   const Type* record = example.record ? &program.types[example.record] : nullptr;
   const bool is_whole = record && record->kind == TypeKind::Record && !record->fields.empty() &&
@@ -138,96 +135,182 @@ AccessTypeId TypeRules::intern(const PreparedProgram& program, std::vector<LeafI
   return id;
 }
 
+void TypeRules::note_place(const PreparedProgram& program, const AccessType& field, uint64_t place) {
+  const auto leaf = leaf_ids_.find(leaf_from(program, field));
+  if (leaf == leaf_ids_.end()) return;
+  const uint32_t number = place_numbers_.try_emplace(place, at_place_.size()).first->second;
+  at_place_.resize(place_numbers_.size());
+  std::vector<uint32_t>& places = facts_[leaf->second].places;
+  const auto later = std::ranges::lower_bound(places, number);
+  if (later != places.end() && *later == number) return;
+  places.insert(later, number);
+  at_place_[number].push_back(leaf->second);
+}
+
 void TypeRules::join(LeafId a, LeafId b) {
-  joined_in_variables_.insert(pair_key(std::min(a, b), std::max(a, b)));
-  join_in_blocks(a, b);
-}
-
-void TypeRules::join_in_blocks(LeafId a, LeafId b) {
   if (a == b || !joined_pairs_.insert(pair_key(std::min(a, b), std::max(a, b))).second) return;
-  // These carry nothing, or meet anyway.
-  const bool one_is_bare = leaves_[a].record == Leaf::kNoRecord || leaves_[b].record == Leaf::kNoRecord;
-  if (leaves_[a].is_number() || leaves_[b].is_number() ||
-      (one_is_bare && leaves_[a].scalar == leaves_[b].scalar))
-    return;
-  joined_.grown(a).push_back(b);
-  joined_.grown(b).push_back(a);
+  if (leaves_[a].is_number() || leaves_[b].is_number()) return;
+  facts_[a].joined.push_back(b);
+  facts_[b].joined.push_back(a);
 }
 
-void TypeRules::finish() {
+void TypeRules::note_copied(LeafId leaf, CopyEnd end, Copied how) {
+  Copied& known = facts_[leaf].copied[static_cast<int>(end)];
+  known = std::max(known, how);
+}
+
+Copied TypeRules::copied(AccessTypeId type, CopyEnd end) const {
+  Copied most = is_packed(type) ? Copied::WithItsRecord : Copied::Never;
+  for (LeafId leaf : leaves_of(type))
+    if (!leaves_[leaf].is_number()) most = std::max(most, copied(leaf, end));
+  return most;
+}
+
+bool TypeRules::is_slot(AccessTypeId type, Copied how) const {
+  const Leaf& leaf = leaves_[leaves_of(type).front()];
+  if (leaves_of(type).size() != 1 || (leaf.scalar != Type::kWord && leaf.scalar != Type::kVoidPointer))
+    return false;
+  return how == Copied::Alone ||
+         (how != Copied::Never && leaf.scalar == Type::kWord && leaf.record == Leaf::kNoRecord);
+}
+
+void TypeRules::make_storage(LeafId leaf) {
+  for (Layout& layout : declared_) {
+    if (!std::ranges::binary_search(layout.leaves, leaf)) continue;
+    layout.room = kFar;
+    layout.is_reused = true;
+  }
+}
+
+Table<LeafId, std::vector<LeafId>> TypeRules::meeting_leaves() const {
+  Table<LeafId, std::vector<LeafId>> met(leaves_.size());
+  const auto meet = [&](LeafId a, LeafId b) {
+    if (!a || !b) return;
+    met[a].push_back(b);
+    met[b].push_back(a);
+  };
+  std::vector<LeafId> packed;
+  for (LeafId id : leaves_.ids())
+    if (leaves_[id].is_packed()) packed.push_back(id);
+  for (LeafId id : leaves_.ids()) {
+    const Leaf& leaf = leaves_[id];
+    if (leaf.is_number()) continue;
+    met[id].push_back(id);
+    std::ranges::copy(facts_[id].joined, std::back_inserter(met[id]));
+    for (uint32_t place : facts_[id].places) std::ranges::copy(at_place_[place], std::back_inserter(met[id]));
+    if (leaf.is_field()) meet(id, bare_leaf(leaf.scalar));
+    if (leaf.is_pointer() && (leaf.record == Leaf::kNoRecord || facts_[id].is_addressed))
+      meet(id, bare_leaf(Type::kVoidPointer));
+    for (LeafId bytes : packed)
+      if (leaf.is_packed() || (leaf.record != Leaf::kSpecial && leaf.scalar == leaves_[bytes].scalar))
+        meet(id, bytes);
+  }
+  return met;
+}
+
+// A header may declare a record of dummy fields, so that its users can make room for a private one.
+void TypeRules::find_stand_ins(const PreparedProgram& program) {
+  HashSet<uint64_t> named;
+  for (const Statement& statement : program.statements)
+    if (const AccessTypeId type = statement.span ? program.spans[statement.span].type : AccessTypeId();
+        is_typed(type))
+      for (LeafId leaf : leaves_of(type)) named.insert(leaves_[leaf].record);
+  for (Layout& layout : declared_) {
+    if (!layout.type || !any_of(layout.leaves, [&](LeafId leaf) {
+          return leaves_[leaf].is_field() && !named.contains(leaves_[leaf].record);
+        }))
+      continue;
+    int64_t start = -1;
+    for_each_scalar(
+        program, layout.type,
+        Span::of(0, std::max<int64_t>(program.types[without_arrays(program, layout.type)].size, 1)),
+        [&](const Scalar& scalar) {
+          const LeafId leaf = known_leaf(program, scalar.field);
+          // The C library's opaque types are unions, and hold none of the program's records.
+          if (!scalar.field.record || scalar.in_union || named.contains(leaves_[leaf].record) ||
+              (leaves_[leaf].is_pointer() && leaves_[leaf].scalar != Type::kVoidPointer)) {
+            start = -1;
+            return;
+          }
+          facts_[leaf].is_stand_in = true;
+          if (start < 0) start = scalar.bytes.at.first;
+          // The padding at its end is room too.
+          const int64_t end =
+              program.types[layout.type].kind == TypeKind::Array
+                  ? scalar.bytes.at.first + program.types[scalar.field.record].size - scalar.field.at.first
+                  : scalar.bytes.end();
+          layout.room = std::max(layout.room, (end - start + program.pointer_size - 1) /
+                                                  program.pointer_size * program.pointer_size);
+        });
+  }
+}
+
+void TypeRules::finish(const PreparedProgram& program) {
+  find_stand_ins(program);
+  for (uint32_t layout : layouts_) room_.push_back(declared_[layout].room);
   Table<LeafId, std::vector<AccessTypeId>> users(leaves_.size());
-  HashMap<uint64_t, std::vector<LeafId>> by_scalar;
-  for (AccessTypeId type : types_.ids())
-    for (LeafId leaf : types_[type].leaves)
-      if (types_[type].carries && !leaves_[leaf].is_number()) users[leaf].push_back(type);
-  for (LeafId leaf : leaves_.ids())
-    if (leaves_[leaf].is_field() && !users[leaf].empty()) by_scalar[leaves_[leaf].scalar].push_back(leaf);
-  joined_.resize(leaves_.size());
-  for (Entry& entry : types_) {
-    const auto add_users = [&](LeafId leaf) {
-      entry.meeting.insert(entry.meeting.end(), users[leaf].begin(), users[leaf].end());
-    };
-    for (LeafId id : entry.carries ? entry.leaves : std::vector<LeafId>()) {
-      const Leaf leaf = leaves_[id];
-      add_users(id);
-      std::ranges::for_each(joined_[id], add_users);
-      if (leaf.record == Leaf::kNoRecord || leaf.record == Leaf::kAnyField)
-        for (LeafId field : by_scalar[leaf.scalar])
-          if (leaf.record == Leaf::kAnyField || is_open(field)) add_users(field);
-      if (!leaf.is_field()) continue;
-      if (const auto bare = leaf_ids_.find({is_open(id) ? Leaf::kNoRecord : Leaf::kAnyField, 0, leaf.scalar});
-          bare != leaf_ids_.end())
-        add_users(bare->second);
-    }
+  std::vector<AccessTypeId> in_numbers;  // The types that can keep a pointer's bytes where a number is.
+  for (AccessTypeId type : types_.ids()) {
+    if (!is_typed(type) || cell_type(type) != type) continue;
+    for (LeafId leaf : types_[type].leaves) users[leaf].push_back(type);
+    if (is_moved_number(type) || is_packed(type)) in_numbers.push_back(type);
+  }
+  const Table<LeafId, std::vector<LeafId>> met = meeting_leaves();
+  for (AccessTypeId type : types_.ids()) {
+    Entry& entry = types_[type];
+    if (!is_typed(type) || cell_type(type) != type) continue;
+    for (LeafId own : entry.leaves)
+      for (LeafId leaf : met[own]) std::ranges::copy(users[leaf], std::back_inserter(entry.meeting));
+    if (is_moved_number(type) || is_packed(type))
+      std::ranges::copy(in_numbers, std::back_inserter(entry.meeting));
     sort_unique(entry.meeting);
   }
 }
 
 void TypeRules::add_copy(ObjectId source) {
-  for (HashSet<ObjectId>* objects : {&converting, &unpacked})
-    if (objects->contains(source)) objects->insert(ObjectId(layouts_.size()));
+  for (HashSet<ObjectId>& variables : copied_variables_)
+    if (variables.contains(source)) variables.insert(ObjectId(layouts_.size()));
   layouts_.add(layouts_[source]);
   room_.add(room_[source]);
 }
 
-// In a declared object the offset tells the field, so void * can afford to meet every pointer.
-bool TypeRules::is_same_place(LeafId own, LeafId accessed) const {
+// In a declared object the offset tells the field, so `*p` can afford to meet any compatible one.
+bool TypeRules::can_hold(LeafId own, LeafId accessed) const {
   const Leaf& a = leaves_[own];
   const Leaf& b = leaves_[accessed];
-  if (own == accessed || b.record == Leaf::kPacked || (!b.is_field() && a.scalar == b.scalar)) return true;
+  if (own == accessed || b.is_packed()) return true;
   const bool one_is_void =
       a.is_pointer() && b.is_pointer() && (a.scalar == Type::kVoidPointer || b.scalar == Type::kVoidPointer);
-  return (one_is_void && (!b.is_field() || admitted_.contains(pair_key(own, accessed)))) ||
-         joined_in_variables_.contains(pair_key(std::min(own, accessed), std::max(own, accessed)));
-}
-
-bool TypeRules::can_hold(LeafId own, LeafId accessed) const {
-  return is_same_place(own, accessed) || admitted_.contains(pair_key(own, accessed));
+  if (!b.is_field() && (a.scalar == b.scalar || one_is_void)) return true;
+  const std::vector<uint32_t>& places = facts_[own].places;
+  return joined_pairs_.contains(pair_key(std::min(own, accessed), std::max(own, accessed))) ||
+         any_of(facts_[accessed].places,
+                [&](uint32_t place) { return std::ranges::binary_search(places, place); });
 }
 
 std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, ObjectId id,
                                                const Span& access) const {
   const Object& object = program.objects[id];
-  const AccessTypeId unchanged = is_number(access.type) ? kNumberAccess : access.type;
+  const AccessTypeId unchanged = cell_type(access.type);
   if (access.type <= kNumberAccess || !has_declared_type(object)) return unchanged;
   if (access.type && is_unfinished(access.type)) return unchanged;
   if (object.has(Object::kReadOnly) && holds_any_type(id) && !declared_[layouts_[id]].has_pointers)
     return kNumberAccess;
   const std::vector<LeafId>& accessed = access.type ? leaves_of(access.type) : std::vector<LeafId>();
-  if (unchanged == kNumberAccess && !leaves_[accessed.front()].is_field()) return unchanged;
+  const bool is_of_number = unchanged == kNumberAccess || is_opaque(unchanged);
+  if (is_of_number && !leaves_[accessed.front()].is_field()) return unchanged;
   const bool fits = !access.type || has_room(id, access.type);
-  bool in_filler = holds_any_type(id);
+  bool in_filler = holds_any_type(id) || declared_[layouts_[id]].is_reused;
   bool held = !access.type;
   std::vector<AccessTypeId> places;
   for_each_scalar(program, object.type, access, [&](const Scalar& scalar) {
     const LeafId own = known_leaf(program, scalar.field);
     const bool holds = !access.type || any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); });
-    in_filler |= is_storage(scalar, program);
+    in_filler |= room_around(scalar, program) != 0 || facts_[own].is_stand_in;
     held |= holds;
-    if (!holds || (access.type && !any_of(accessed, [&](LeafId leaf) { return is_same_place(own, leaf); })))
-      return;
+    if (!holds) return;
     // Nothing is known of what lies in a number's bytes, or in a filler's.
-    const bool has_type = !leaves_[own].is_number() && !scalar.is_filler;
+    const bool has_type = !leaves_[own].is_number() && scalar.filler_size == 0 && !facts_[own].is_stand_in;
     places.push_back(!has_type         ? AccessTypeId()
                      : scalar.in_union ? declared_unions_.at(scalar.in_union)
                                        : declared_fields_[own]);
@@ -237,7 +320,7 @@ std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, O
   // Where the offset alone tells the field, all that may touch it share its cell.
   const bool is_one_field =
       places.size() == 1 && places.front() && (!in_filler || !access.type || access.at.exact());
-  return is_one_field && unchanged != kNumberAccess ? places.front() : unchanged;
+  return is_one_field && !is_of_number ? places.front() : unchanged;
 }
 
 bool TypeRules::has_field(ObjectId object, AccessTypeId type) const {

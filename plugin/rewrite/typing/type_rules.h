@@ -1,14 +1,20 @@
-// Which accesses C lets meet, and what a declared object can hold. doc/memory.md gives the rules.
+// Which accesses meet, and what a declared object can hold. doc/memory.md gives the rules.
 //
-// A *leaf* is a scalar's type together with the record and the offset of its field, or alone for `*p`. An
-// access stands for one leaf, or through a union for all that overlap it. Two leaves meet if they are the
-// same, if they have one scalar type and one of them is no field, or if a cast has joined them.
+// A *leaf* is a scalar's type together with the record and the offset of its field. The leaf of a plain `*p`
+// has no record, and is called *bare*. An access stands for one leaf, or through a union for all that overlap
+// it. Two leaves meet
+//
+//   - if they are the same;
+//   - if they are *alike*: their records agree up to them (agreement.h);
+//   - if one is bare, and the other has its scalar type;
+//   - if one is a bare `void *`, and the other is a pointer that is bare or whose address is taken;
+//   - if they are *joined*: a pointer to one can be used as a pointer to the other (origins.h).
 #pragma once
 
-#include <map>
+#include <array>
 #include <optional>
 
-#include "base/support/limits.h"
+#include "program/ir/prepared.h"
 #include "program/ir/scalars.h"
 
 namespace aliasfi {
@@ -17,18 +23,37 @@ using LeafId = Id<struct Leaf>;
 
 struct Leaf {
   static constexpr int64_t kNoRecord = 0;
-  static constexpr int64_t kPacked = 1;  // See AccessKind::Packed. At offset 1 it is AccessKind::Unfinished.
-  static constexpr int64_t kAnyField = 2;  // `*p` where p is some bytes into a record.
-  int64_t record = kNoRecord;              // Identities.
+  static constexpr int64_t kSpecial = 1;  // Its offset is an AccessKind.
+  int64_t record = kNoRecord;             // Identities.
   int64_t offset = 0;
   int64_t scalar = 0;
 
-  bool is_field() const { return record > kAnyField; }
+  bool is_field() const { return record > kSpecial; }
+  bool is_packed() const { return record == kSpecial && offset == static_cast<int>(AccessKind::Packed); }
   bool is_number() const { return scalar < Type::kWord; }
   bool is_pointer() const { return scalar > Type::kWord; }
   auto operator<=>(const Leaf&) const = default;
   size_t hash() const { return mix(mix(record, offset), scalar); }
 };
+
+// Programs keep pointers of any type in a `void *`, a `char *` or a word. These take identities.
+constexpr bool stands_for_any_pointer(int64_t scalar) {
+  return scalar == Type::kWord || scalar == Type::kVoidPointer || scalar == Type::pointer_to(1);
+}
+constexpr bool are_compatible(int64_t a, int64_t b) {
+  return a == b ||
+         (std::min(a, b) >= Type::kWord && (stands_for_any_pointer(a) || stands_for_any_pointer(b)));
+}
+
+// Whether a pointer to a leaf can be one end of a copy of bytes that changes their place.
+enum class CopyEnd { Source, Target };
+enum class Copied : uint8_t { Never, WithItsRecord, Alone };
+
+// Bytes go from one leaf to another that it does not meet if both are ends of such copies, or one is by
+// itself.
+constexpr bool can_be_copied_between(Copied source, Copied target) {
+  return static_cast<int>(source) + static_cast<int>(target) >= static_cast<int>(Copied::Alone);
+}
 
 // The rules number the access types anew, so that all units share them.
 class TypeRules {
@@ -39,34 +64,55 @@ class TypeRules {
   // While the rules are being built.
   AccessTypeId add(const PreparedProgram& program, const AccessType& access);
   LeafId leaf_of(const PreparedProgram& program, const AccessType& field);
+
+  void note_place(const PreparedProgram& program, const AccessType& field,
+                  uint64_t place);  // Leaves at one are alike.
   void join(LeafId a, LeafId b);
-  void join_in_blocks(LeafId a, LeafId b);  // But not in an object that is declared with one of them.
-  // A declared object's `own` may be accessed as `other`, as a block of a pool is. That joins nothing.
-  void admit(LeafId own, LeafId other) { admitted_.insert(pair_key(own, other)); }
-  void note_addressed(LeafId field) { is_addressed_.grown(field) = true; }
-  AccessTypeId at_any_field(const PreparedProgram& program, AccessTypeId bare);
-  void finish();
+
+  void note_addressed(LeafId field) { facts_[field].is_addressed = true; }
+  void note_copied(LeafId leaf, CopyEnd end, Copied how);
+  void note_copied(ObjectId variable, CopyEnd end) {
+    copied_variables_[static_cast<int>(end)].insert(variable);
+  }
+  void make_storage(LeafId leaf);  // Each variable that has it may hold any type.
+  void finish(const PreparedProgram& program);
   void add_copy(ObjectId source);  // The next object is a copy of this one.
 
   const Leaf& operator[](LeafId id) const { return leaves_[id]; }
+
+  Copied copied(LeafId leaf, CopyEnd end) const { return facts_[leaf].copied[static_cast<int>(end)]; }
+
   const std::vector<LeafId>& leaves_of(AccessTypeId type) const { return types_[type].leaves; }
   const AccessType& example_of(AccessTypeId type) const { return types_[type].example; }
   bool is_number(AccessTypeId type) const { return type && type != kRawAccess && !types_[type].carries; }
   bool is_packed(AccessTypeId type) const { return types_[type].example.kind == AccessKind::Packed; }
   bool is_unfinished(AccessTypeId type) const { return types_[type].example.kind == AccessKind::Unfinished; }
+  bool is_moved_number(AccessTypeId type) const {
+    return types_[type].example.kind == AccessKind::MovedNumber;
+  }
+  // Such an access passes bytes on without looking at them.
+  bool is_opaque(AccessTypeId type) const { return type == kRawAccess || (type && is_moved_number(type)); }
   int64_t record_of(AccessTypeId type) const { return leaves_[leaves_of(type).front()].record; }
-  bool is_field(AccessTypeId type) const { return is_typed(type) && record_of(type) > Leaf::kAnyField; }
+  bool is_field(AccessTypeId type) const { return is_typed(type) && record_of(type) > Leaf::kSpecial; }
   static bool is_typed(AccessTypeId type) { return type && type > kNumberAccess; }
+  Copied copied(AccessTypeId type, CopyEnd end) const;
+  // A *slot* is a `void *` or a word that is copied by itself, or an array of words. It may have any
+  // pointer's bytes.
+  bool is_slot(AccessTypeId type, Copied how) const;
+  bool is_copied(ObjectId variable, CopyEnd end) const {
+    return copied_variables_[static_cast<int>(end)].contains(variable);
+  }
 
   // Of typed accesses that carry addresses. Sorted, with the type itself.
   const std::vector<AccessTypeId>& meeting(AccessTypeId type) const { return types_[type].meeting; }
   bool meet(AccessTypeId a, AccessTypeId b) const { return std::ranges::binary_search(meeting(a), b); }
 
-  // The type of the cell that an access touches in an object, or nothing if the object cannot hold it.
+  // The type of the cell that an access touches in storage. Numbers need not keep their fields apart.
+  AccessTypeId cell_type(AccessTypeId type) const { return is_typed(type) ? types_[type].in_storage : type; }
+  // The same in any object, or nothing if the object cannot hold the access.
   std::optional<AccessTypeId> type_in(const PreparedProgram& program, ObjectId object,
                                       const Span& access) const;
-
-  // The heap, and an arena: a declared object that is mostly filler.
+  // The heap, and a variable that consists of storage.
   bool holds_any_type(ObjectId object) const { return declared_[layouts_[object]].is_arena; }
   // Quick tests: type_in() finds no place in an object for which both are false.
   bool has_field(ObjectId object, AccessTypeId type) const;
@@ -76,32 +122,31 @@ class TypeRules {
   bool has_filler(ObjectId object) const { return room_[object] > 0; }
   ObjectId pool() const { return pool_; }
 
-  // The variables in which copied bytes take the variable's type, whatever type they had.
-  HashSet<ObjectId> converting;
-  // The variables out of which a copy takes one pointer or word. Their exact offsets tell what that was.
-  HashSet<ObjectId> unpacked;
-  Limits limits;  // Those that building the rules reached.
-
-  // Whether `*p` of the field's type can be the field. Any `void *` may be a free list's link, and any word
-  // may lie beside a pointer in a union, so those need the program to have taken the field's address.
-  bool is_open(LeafId field) const;
-
-  bool is_addressed(LeafId field) const { return field.index < is_addressed_.size() && is_addressed_[field]; }
-
  private:
   struct Entry {
     std::vector<LeafId> leaves;
     bool carries = false;
     AccessType example;
     int64_t record_size = 1;  // What an object needs to hold the field.
+    AccessTypeId in_storage;
     std::vector<AccessTypeId> meeting;
+  };
+  struct Facts {
+    bool is_in_union = false;
+    bool is_stand_in = false;  // The program names no field of its record.
+    bool is_addressed = false;
+    std::array<Copied, 2> copied = {};
+    std::vector<uint32_t> places;  // Sorted.
+    std::vector<LeafId> joined;
   };
   // The leaves of a declared type. Types of several units share one.
   struct Layout {
     std::vector<LeafId> leaves;
-    int64_t room = 0;       // For any type: all of an arena, or else the longest array of characters.
-    bool is_arena = false;  // At least half of it is filler.
+    int64_t room = 0;        // For any type: its longest array that has no pointers.
+    bool is_arena = false;   // It has no pointer and no word outside such arrays.
+    bool is_reused = false;  // Placement `new` builds other types in it.
     bool has_pointers = false;
+    TypeId type;
     mutable std::vector<uint8_t> holds;  // By access type, once asked: 1 for no and 2 for yes.
   };
   static constexpr uint32_t kHeap = 0;
@@ -112,19 +157,22 @@ class TypeRules {
   Layout layout_of(const PreparedProgram& program, TypeId type);
   LeafId leaf_of(const Leaf& leaf, bool is_in_union);
   LeafId known_leaf(const PreparedProgram& program, const AccessType& field) const;
-  bool is_same_place(LeafId own, LeafId accessed) const;
+  LeafId bare_leaf(int64_t scalar) const;  // None if no access has it.
+  void find_stand_ins(const PreparedProgram& program);
   bool can_hold(LeafId own, LeafId accessed) const;
+  Table<LeafId, std::vector<LeafId>> meeting_leaves() const;
 
   Table<LeafId, Leaf> leaves_;
-  Table<LeafId, bool> is_addressed_;
-  Table<LeafId, bool> is_in_union_;
+  Table<LeafId, Facts> facts_;
   HashMap<Leaf, LeafId> leaf_ids_;
-  Table<LeafId, std::vector<LeafId>> joined_;
+  HashMap<uint64_t, uint32_t> place_numbers_;
+  std::vector<std::vector<LeafId>> at_place_;
   HashSet<uint64_t> joined_pairs_;
-  HashSet<uint64_t> joined_in_variables_;
-  HashSet<uint64_t> admitted_;
+
   Table<AccessTypeId, Entry> types_;
-  std::map<std::pair<std::vector<LeafId>, bool>, AccessTypeId> type_ids_;
+  std::map<std::tuple<std::vector<LeafId>, bool, AccessKind>, AccessTypeId> type_ids_;
+  AccessTypeId moved_number_;
+  std::array<HashSet<ObjectId>, 2> copied_variables_;
   Table<LeafId, AccessTypeId> declared_fields_;
   HashMap<TypeId, AccessTypeId> declared_unions_;
   std::vector<Layout> declared_ = {{.room = kFar, .is_arena = true, .has_pointers = true},

@@ -217,7 +217,7 @@ void Andersen::evaluate(StatementId id, Set added) {
   const Operand pointer = statement.op == Op::Shift ? statement.value : statement.pointer;
   evaluations_ += statement.op != Op::Call && (pointer.reg() || evaluation_ == Evaluation::Iterated);
   if (pointer.reg() && memory_.is_crowd(workspace.parcels.split(set_of(pointer)).first))
-    memory_.pool_crowd(added, statement);
+    memory_.pool_crowd(added);
   switch (statement.op) {
     case Op::Copy:
       return graph_.add_facts(node_of(statement.result), added);

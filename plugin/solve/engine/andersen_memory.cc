@@ -18,11 +18,15 @@ void Andersen::pass(CellId written, Node held, CellId read, Node result) {
   if (!held || !result) return;
   const AccessTypeId from = memory_[written].span.type;
   const AccessTypeId to = memory_[read].span.type;
-  // The bytes of a device are numbers, unless they end up where a variable declares a pointer.
-  if (to == kRawAccess &&
-      (TypeRules::is_typed(from) || (!from && program.objects[memory_[written].object].has(Role::Device))))
-    return graph_.add_facts(result, workspace.parcels.of(written));
-  if (from != kRawAccess || to == kRawAccess) return graph_.add_edge(held, result);
+  const auto is_opaque = [&](AccessTypeId type) { return program.rules && program.rules->is_opaque(type); };
+  if (is_opaque(from) == is_opaque(to)) return graph_.add_edge(held, result);
+  if (is_opaque(to)) {
+    // The bytes of a device are numbers, unless they end up where a variable declares a pointer.
+    const bool is_wrapped =
+        TypeRules::is_typed(from) || (!from && program.objects[memory_[written].object].has(Role::Device));
+    return is_wrapped ? graph_.add_facts(result, workspace.parcels.of(written))
+                      : graph_.add_edge(held, result);
+  }
   graph_.watch(held, watchers_.size());
   watchers_.push_back({Duty::Open, read.index, {}, result});
 }

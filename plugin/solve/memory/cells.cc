@@ -52,10 +52,17 @@ CellId Cells::add_unlinked(const Cell& cell) {
   });
 }
 
+// A move has both accesses, so the first alone tells constant propagation all that it needs.
+bool Cells::is_number_and_its_move(const Cell& number, const Cell& move) const {
+  return number.span.type == kNumberAccess && TypeRules::is_typed(move.span.type) &&
+         program_.rules->is_moved_number(move.span.type);
+}
+
 void Cells::link(CellId id, const std::vector<CellId>& others) {
   const Cell& cell = cells_[id];
   for (CellId other : others) {
     if (cells_[other].object != cell.object || !overlap(cells_[other].span, cell.span)) continue;
+    if (is_number_and_its_move(cell, cells_[other]) || is_number_and_its_move(cells_[other], cell)) continue;
     overlapping_[other].push_back(id);
     overlapping_[id].push_back(other);
   }

@@ -41,6 +41,7 @@ class Cells {
   };
 
   bool has_too_many(const Cell& cell);
+  bool is_number_and_its_move(const Cell& number, const Cell& move) const;
   void link(CellId cell, const std::vector<CellId>& others);
   void link_overlaps(CellId cell);
   void link_typed(CellId cell);

@@ -26,10 +26,7 @@ Memory::Memory(const PreparedProgram& program, SetStore& sets, Limits& limits)
       outside_code_ = sets.with(outside_code_, object.index);
   }
   functions_ = sets.of(std::move(functions));
-  if (program.rules) {
-    limits = program.rules->limits;
-    number_whole_objects();
-  }
+  if (program.rules) number_whole_objects();
   std::vector<uint32_t> literals;
   for (const Address& constant : program.constants)
     if (constant.literal != kEmptyString) literals.push_back(address(constant).index);
@@ -68,15 +65,16 @@ AddressId Memory::address(const Address& raw) {
   const Address address = normalised(raw);
   return memoised(address_ids_, address, [&] {
     objects_[address.object].addresses.emplace_back(addresses_.size());
-    if (objects_[address.object].is_pooled) in_pool_ = sets_.with(in_pool_, addresses_.size());
+    if (is_merged(address.object)) in_pool_ = sets_.with(in_pool_, addresses_.size());
     return addresses_.add(address);
   });
 }
 
 AddressId Memory::shift(AddressId from, const Span& by, uint32_t flags) {
-  const Address base = addresses_[from];
+  const Address base = leaving_array(addresses_[from], by.type);
   const Object& object = program_.objects[base.object];
-  if (!object.holds_data() || base.at == Offsets::anywhere()) return from;
+  if (!object.holds_data() || base.at == Offsets::anywhere())
+    return base.at == addresses_[from].at ? from : address(base);
   const bool stays = by.at == Offsets();
   const bool member = (flags & Statement::kMember) != 0;
   Address to = normalised(moved(base, by, flags));
@@ -105,7 +103,7 @@ AddressId Memory::shift(AddressId from, const Span& by, uint32_t flags) {
 
 // A declared object has no member of a record that it cannot hold.
 bool Memory::has_member(AddressId record, const Span& member) {
-  const Address& address = addresses_[record];
+  const Address address = leaving_array(addresses_[record], member.type);
   if (!TypeRules::is_typed(member.type) || !program_.objects[address.object].type) return true;
   if (program_.rules->holds_any_type(address.object) && program_.rules->has_room(address.object, member.type))
     return true;
@@ -173,11 +171,16 @@ void Memory::blur(ObjectId id) {
   superseded_ = sets_.unite(superseded_, sets_.of(std::move(others)));
 }
 
+bool Memory::is_merged(ObjectId id) const {
+  return objects_[id].is_pooled && program_.rules->holds_any_type(id);
+}
+
 void Memory::pool(ObjectId id) {
   if (std::exchange(objects_[id].is_pooled, true)) return;
-  // A variable keeps its members' addresses, as users ask about them by name.
-  if (program_.rules->holds_any_type(id)) blur(id);
   pooled_.push_back(id);
+  // A variable keeps its members' addresses, as these say which of the pool's cells an access gets.
+  if (!is_merged(id)) return;
+  blur(id);
   std::vector<uint32_t> own;
   for (AddressId address : objects_[id].addresses) own.push_back(address.index);
   in_pool_ = sets_.unite(in_pool_, sets_.of(std::move(own)));
@@ -189,19 +192,16 @@ bool Memory::is_crowd(Set pointers) {
   return limits_.reached(Limit::UncrowdedTargets, sets_.size(pointers) - sets_.size(functions_in(pointers)));
 }
 
-void Memory::pool_crowd(Set pointers, const Statement& use) {
-  const bool copies = use.op == Op::Store && program_.spans[use.span].type == kRawAccess;
-  const Set unseen = sets_.subtract(pointers, crowded_[copies]);
-  crowded_[copies] = sets_.unite(crowded_[copies], unseen);
+void Memory::pool_crowd(Set pointers) {
+  const Set unseen = sets_.subtract(pointers, crowded_);
+  crowded_ = sets_.unite(crowded_, unseen);
   sets_.for_each<AddressId>(unseen, [&](AddressId pointer) {
     const ObjectId id = addresses_[pointer].object;
     const Object& object = program_.objects[id];
     // A copy to a member array stays in it. An undefined variable has escaped, and the pool would with it.
     const bool is_special = addresses_[pointer].array.size != 0 || object.definition == Definition::None ||
-                            object.has(Object::kReadOnly) || object.has(Role::MayHoldCode) ||
-                            program_.rules->converting.contains(id);
-    if (object.holds_data() && !is_special && (program_.rules->holds_any_type(id) || (copies && object.type)))
-      pool(id);
+                            object.has(Object::kReadOnly) || object.has(Role::MayHoldCode);
+    if (object.holds_data() && !is_special && program_.rules->holds_any_type(id)) pool(id);
   });
 }
 
@@ -236,10 +236,19 @@ Set Memory::objects_in(Set addresses) {
                               [&](AddressId address) { return addresses_[address].object; });
 }
 
+// Arithmetic that stays in a member array is for its elements. One that ends at a field of a record was
+// container_of, with an offset whose sign was not known.
+Address Memory::leaving_array(Address address, AccessTypeId accessed) const {
+  if (address.array.of_characters && !address.at.exact() && program_.rules->is_field(accessed) &&
+      program_.rules->has_field(address.object, accessed))
+    return {address.object, Offsets::anywhere()};
+  return address;
+}
+
 // Keeps the offsets from which at least one byte lies inside the object.
 std::optional<Span> Memory::bytes_at(const Address& address, const Span& relative) const {
   const Object& object = program_.objects[address.object];
-  Span span = accessed_through(address, relative);
+  Span span = accessed_through(leaving_array(address, relative.type), relative);
   const int64_t size = object.size == 0 ? kFar : object.size;
   int64_t first = span.at.first;
   const int64_t stride = span.at.stride;
@@ -283,7 +292,8 @@ CellId Memory::typed_cell(Cell cell) {
   cell.span.type = *type;
   const uint32_t before = cells_.count();
   const CellId id = cells_.add(cell);
-  if (cells_.count() != before && *type != kNumberAccess) note_growth(cell.object, *type);
+  if (cells_.count() != before && *type != kNumberAccess && !program_.rules->is_opaque(*type))
+    note_growth(cell.object, *type);
   return id;
 }
 
@@ -302,18 +312,20 @@ Set Memory::cells_at(Set pointers, SpanId span) {
 }
 
 CellId Memory::pool_cell(AccessTypeId type) {
-  if (program_.rules->is_number(type)) type = kNumberAccess;
+  type = program_.rules->cell_type(type);
   return memoised(pool_cells_, type, [&] { return cells_.add(cells_.whole(program_.rules->pool(), type)); });
 }
 
 CellId Memory::storage(AddressId pointer, const Span& span) {
   const Address& address = addresses_[pointer];
   if (!objects_[address.object].is_pooled) return cell(pointer, span);
-  // An initialiser has no type of its own.
-  const std::optional<Span> bytes =
-      span.type || !program_.objects[address.object].type ? std::nullopt : bytes_at(address, span);
-  return pool_cell(bytes ? program_.rules->type_in(program_, address.object, *bytes).value_or(span.type)
-                         : span.type);
+  if (!program_.objects[address.object].type || (is_merged(address.object) && span.type))
+    return pool_cell(span.type);
+  // A variable's own fields keep their types, and so does an initialiser.
+  const std::optional<Span> bytes = bytes_at(address, span);
+  const std::optional<AccessTypeId> type =
+      bytes ? program_.rules->type_in(program_, address.object, *bytes) : std::nullopt;
+  return type ? pool_cell(*type) : CellId();
 }
 
 Set Memory::storage_at(Set pointers, SpanId span) {

@@ -7,8 +7,7 @@
 // Where an allocator or a container has mixed up many blocks, each would get a cell for every field of every
 // record, all with the same contents. So an object that can hold any type first loses its offsets (it is
 // *blurred*), and once many records are accessed in it, it is *pooled*: all such objects share the cells of
-// one. So is a variable that bytes are copied to through a pointer with very many targets. Sets still name
-// each of them.
+// one. Sets still name each of them.
 #pragma once
 
 #include <optional>
@@ -74,7 +73,7 @@ class Memory {
   void pool(ObjectId object);
   // Whether so many addresses are a crowd: one whose objects need not be told apart any more.
   bool is_crowd(Set pointers);
-  void pool_crowd(Set pointers, const Statement& use);
+  void pool_crowd(Set pointers);
 
   // Objects are blurred and pooled only while one of these lives, so that a question changes no answer.
   class Solving {
@@ -98,6 +97,9 @@ class Memory {
     bool is_pooled = false;
   };
 
+  // Whether one address stands for it and for the other pooled objects.
+  bool is_merged(ObjectId id) const;
+  Address leaving_array(Address address, AccessTypeId accessed) const;
   void number_whole_objects();
   Address normalised(Address address) const;
   bool can_have_been_accessed(AddressId pointer, const Statement& filter);
@@ -124,8 +126,8 @@ class Memory {
   Set outside_code_;  // Objects.
   Set superseded_;    // The other addresses of blurred objects.
   Set in_pool_;
-  Set whole_objects_;           // One address for each.
-  std::array<Set, 2> crowded_;  // The addresses that were seen in a crowd, and those that it copies to.
+  Set whole_objects_;  // One address for each.
+  Set crowded_;        // The addresses that were seen in a crowd.
   bool is_solving_ = false;
   HashMap<uint64_t, uint32_t> kinds_of_shift_;  // By flags and span.
   HashMap<uint64_t, Set> shifted_;

@@ -19,26 +19,51 @@ Set Parcels::of(CellId id) {
   types_[own].all = sets_.unite(types_[own].all, parcel);
   for (AccessTypeId type : rules.meeting(own))
     if (types_.grown(type).is_unseen.insert(own).second) types_[type].unseen.push_back(own);
-  const TypeId declared = program_.objects[cell.object].type;
-  if (declared && !program_.types[declared].is_aggregate())
-    from_declared_ = sets_.unite(from_declared_, parcel);
+  if (TypeRules::is_typed(own)) sort_by_scalar(cell, parcel);
   return parcel;
 }
+
+void Parcels::sort_by_scalar(const Cell& cell, Set parcel) {
+  const TypeRules& rules = *program_.rules;
+  const Copied source = rules.is_copied(cell.object, CopyEnd::Source)
+                            ? Copied::Alone
+                            : rules.copied(cell.span.type, CopyEnd::Source);
+  for (Copied target : {Copied::Never, Copied::WithItsRecord, Copied::Alone}) {
+    if (!can_be_copied_between(source, target)) continue;
+    ByScalar& sorted = copied_to_[static_cast<int>(target)];
+    sorted.all = sets_.unite(sorted.all, parcel);
+    for (LeafId leaf : rules.leaves_of(cell.span.type)) {
+      const int64_t scalar = rules[leaf].scalar;
+      const auto add_to = [&](Set& parcels) { parcels = sets_.unite(parcels, parcel); };
+      add_to(sorted.by_identity[scalar]);
+      if (target != Copied::Never && rules.is_slot(cell.span.type, source)) add_to(sorted.of_any_pointer);
+    }
+  }
+}
+
+Set Parcels::copied_with_records() const { return copied_to_[static_cast<int>(Copied::WithItsRecord)].all; }
 
 Set Parcels::opened_by(const Cell& reader, Set parcels) {
   const AccessTypeId type = reader.span.type;
   if (parcels.empty() || type == kNumberAccess) return {};
   const TypeRules& rules = *program_.rules;
-  if (!TypeRules::is_typed(type) || rules.converting.contains(reader.object) ||
-      (rules.is_packed(type) && rules.unpacked.contains(reader.object) &&
-       program_.objects[reader.object].type))
-    return parcels;
+  if (!TypeRules::is_typed(type)) return parcels;
+  if (rules.is_copied(reader.object, CopyEnd::Target))
+    return program_.types[program_.objects[reader.object].type].kind == TypeKind::Pointer
+               ? parcels
+               : sets_.intersect(parcels, copied_with_records());
   OfType& own = types_.grown(type);
   for (AccessTypeId other : std::exchange(own.unseen, {}))
     own.opened = sets_.unite(own.opened, types_[other].all);
   own.is_unseen.clear();
-  const Set opened = sets_.intersect(parcels, own.opened);
-  return rules.is_packed(type) ? sets_.unite(opened, sets_.intersect(parcels, from_declared_)) : opened;
+  Set opened = sets_.intersect(parcels, own.opened);
+  const Copied target = rules.copied(type, CopyEnd::Target);
+  ByScalar& copied = copied_to_[static_cast<int>(target)];
+  const auto open = [&](Set alike) { opened = sets_.unite(opened, sets_.intersect(parcels, alike)); };
+  open(rules.is_slot(type, target) ? copied_with_records() : copied.of_any_pointer);
+  for (LeafId leaf : rules.leaves_of(type))
+    if (!rules[leaf].is_number()) open(copied.by_identity[rules[leaf].scalar]);
+  return opened;
 }
 
 }  // namespace aliasfi

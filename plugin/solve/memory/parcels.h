@@ -1,8 +1,9 @@
 // How a copy keeps types.
 //
-// A raw load does not give the addresses in a typed cell. It gives a *parcel*, which stands for all that the
-// cell ever holds. Parcels travel through registers and raw cells like addresses, so memcpy, byte loops and
-// queues need no rule of their own. A load with a type opens just the parcels whose types it meets.
+// A load that only moves bytes does not give the addresses in a typed cell. It gives a *parcel*, which stands
+// for all that the cell ever holds. Parcels travel through registers, raw cells and numbers like addresses,
+// so memcpy, byte loops and queues need no rule of their own. A load of a pointer opens the parcels whose
+// types it meets. It also opens those of a compatible scalar type, if the two can be the ends of a copy.
 #pragma once
 
 #include "solve/memory/memory.h"
@@ -15,7 +16,6 @@ class Parcels {
       : program_(program), sets_(sets), memory_(memory) {}
 
   Set of(CellId cell);
-
   // A set's addresses, and its parcels.
   std::pair<Set, Set> split(Set values) const { return sets_.split(values, kFirst); }
   // Those that a load of `reader` opens.
@@ -29,6 +29,7 @@ class Parcels {
  private:
   static constexpr uint32_t kFirst = 1U << 30;  // Beyond the addresses.
   static constexpr uint32_t kRun = 64;  // Parcels of one type are numbered in runs, so sets stay dense.
+
   struct OfType {
     uint32_t next = 0;
     Set all;
@@ -36,6 +37,16 @@ class Parcels {
     std::vector<AccessTypeId> unseen;
     HashSet<AccessTypeId> is_unseen;
   };
+  // The parcels that can be copied to one kind of target.
+  struct ByScalar {
+    Set all;
+    Set of_any_pointer;
+
+    HashMap<uint64_t, Set> by_identity;
+  };
+
+  Set copied_with_records() const;
+  void sort_by_scalar(const Cell& cell, Set parcel);
 
   const PreparedProgram& program_;
   SetStore& sets_;
@@ -43,7 +54,7 @@ class Parcels {
   std::vector<CellId> cells_;
   Table<CellId, Set> parcels_;
   Table<AccessTypeId, OfType> types_;
-  Set from_declared_;  // Those of scalar variables.
+  std::array<ByScalar, 3> copied_to_;  // By Copied.
 };
 
 }  // namespace aliasfi

@@ -1,0 +1,62 @@
+#include "rewrite/typing/agreement.h"
+
+namespace aliasfi {
+namespace {
+
+// A *beginning* is a hash of the offsets and the types of all the scalars before some place in a record.
+class Beginnings {
+ public:
+  Beginnings(const PreparedProgram& program, TypeRules& rules) : program_(program), rules_(rules) {}
+
+  void add(TypeId record) {
+    parts_ = 0;
+    after({.scalar = record}, 0, 0, 0);
+  }
+
+ private:
+  // Notes the scalars of `field`, and returns the beginning of what follows it.
+  uint64_t after(const AccessType& field, int64_t offset, uint64_t beginning, int depth) {
+    const Type& type = program_.types[field.scalar];
+    if (depth > kDeepestNesting || ++parts_ > kMostParts) return beginning;
+    if (!type.is_aggregate()) return after_scalar(field, offset, beginning);
+    if (type.kind == TypeKind::Array) {
+      const uint64_t first =
+          after({field.kind, type.element, field.record, field.at}, offset, beginning, depth + 1);
+      return type.size == program_.types[type.element].size ? first : mix(first, type.size);
+    }
+    for (const Field& member : type.fields) {
+      const uint64_t next =
+          after({AccessKind::Plain, member.type, field.scalar, Offsets::exactly(member.offset)},
+                std::min(offset + member.offset, kFar), beginning, depth + 1);
+      if (type.kind == TypeKind::Record) beginning = next;
+    }
+    return type.kind == TypeKind::Record ? beginning : mix(mix(beginning, offset), type.size);
+  }
+
+  uint64_t after_scalar(const AccessType& field, int64_t offset, uint64_t beginning) {
+    const Type& type = program_.types[field.scalar];
+    // C++ gives a class with virtual functions no common beginning with any other.
+    const uint64_t place =
+        mix(is_table_pointer(program_, field) ? program_.types[field.record].identity : beginning, offset);
+    rules_.note_place(program_, field, mix(place, type.identity));
+    // Units may declare one field with types that are only compatible, as `void (*)()` is with most others.
+    if (type.kind == TypeKind::Pointer)
+      rules_.note_place(program_, field, mix(program_.types[field.record].identity, ~field.at.first));
+    return mix(place, is_function_pointer(program_, field.scalar) ? Type::kVoidPointer : type.identity);
+  }
+
+  const PreparedProgram& program_;
+  TypeRules& rules_;
+  int parts_ = 0;
+};
+
+}  // namespace
+
+void note_agreeing_fields(const PreparedProgram& program, TypeRules& rules) {
+  Beginnings beginnings(program, rules);
+  HashSet<uint64_t> seen;
+  for (TypeId id : program.types.ids())
+    if (!program.types[id].fields.empty() && seen.insert(shape_of(program, id)).second) beginnings.add(id);
+}
+
+}  // namespace aliasfi
