@@ -70,8 +70,9 @@ $(foreach flavour,plain sanitized,build/$(flavour)/plugin/output/browser.o): $(P
 
 FLAGS_plain = $(CXXFLAGS) -fPIC -fvisibility=hidden -Itestsuite
 FLAGS_sanitized = -Og -g1 $(SANITIZE) -Itestsuite
-RUN_CXX = mkdir -p $(@D) && $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -MT $@ -MF $(basename $@).d
-COMPILE = printf '\#include "%s"\n' $(wildcard $(filter %.cc,$^)) | { $(RUN_CXX) $1 -xc++ -c - -o $@; }
+RUN_CXX = $(CXX) $(COMMON) $(WARNINGS) $(CPPFLAGS) -MMD -MP -MT $@ -MF $(basename $@).d
+COMPILE = mkdir -p $(@D) && printf '\#include "%s"\n' $(wildcard $(filter %.cc,$^)) > $(@:.o=.part) && \
+  $(RUN_CXX) $1 -xc++ -c $(@:.o=.part) -o $@
 
 # A source that has been deleted only makes its part out of date.
 plugin/%.cc testsuite/%.cc: ;
@@ -97,9 +98,10 @@ build/$(TARGET)/pass.o: $(call sources_of,plugin/gcc) | packages
 	@$(call COMPILE,$(FLAGS_plain) $(call level,plugin/gcc) -fno-rtti -isystem $(PLUGIN_DIR)/include -include plugin/base/support/precompiled.h)
 
 # A traced C program links no C++ library.
-build/runtime/%.o: plugin/runtime/%.cc | packages
-	@echo "  CXX   $<"
-	@$(RUN_CXX) -O2 -fPIC -fno-exceptions -fno-rtti -fno-threadsafe-statics -fno-builtin-malloc -c $< -o $@
+build/runtime/recorder.o: $(call sources_of,plugin/runtime) | packages
+	@echo "  CXX   plugin/runtime"
+	@$(call COMPILE,-O2 -fPIC -fno-exceptions -fno-rtti -fno-threadsafe-statics -fno-builtin-malloc \
+	  -fno-semantic-interposition -fvisibility-inlines-hidden)
 
 # The compiler has its own copy of the C++ library, so the plugin hides another and exports two symbols.
 LINK_PLUGIN = $(CXX) -shared $(LDFLAGS) -static-libstdc++ -Wl,--version-script=plugin/gcc/exports.map \
@@ -120,7 +122,7 @@ aliasfi: $(call objects,plain,$(COMMAND) $(CORE))
 	@echo "  LINK  $@"
 	@$(CXX) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
-libaliasfi-trace.a: $(patsubst plugin/%.cc,build/%.o,$(call sources_of,plugin/runtime))
+libaliasfi-trace.a: build/runtime/recorder.o
 	@rm -f $@ && $(AR) rcs $@ $^
 
 build/plain/unit-tests: $(call objects,plain,$(UNIT) $(TOOLS) $(CORE))

@@ -6,7 +6,9 @@
 #include <atomic>
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
+#include "runtime/journal.h"
 #include "runtime/records.h"
 #include "runtime/regions.h"
 
@@ -17,6 +19,7 @@ void* __libc_calloc(size_t count, size_t size);
 void* __libc_realloc(void* block, size_t size);
 void* __libc_memalign(size_t alignment, size_t size);
 void __libc_free(void* block);
+__attribute__((weak)) extern char __libc_single_threaded;  // From glibc 2.32 on.
 }
 
 namespace aliasfi::trace {
@@ -33,18 +36,29 @@ std::atomic_flag locked;
 thread_local __attribute__((tls_model("initial-exec"))) bool inside;
 uint64_t allocations;
 
+// The fences keep a signal handler from seeing the work before it sees `inside`.
+void lock() {
+  inside = true;
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+  // No thread starts while its only possible parent is in here.
+  if (&__libc_single_threaded && __libc_single_threaded) return;
+  while (locked.test_and_set(std::memory_order_acquire)) sched_yield();
+}
+
+void unlock() {
+  locked.clear(std::memory_order_release);
+  std::atomic_signal_fence(std::memory_order_seq_cst);
+  inside = false;
+}
+
 // False if this thread is in the recorder already: in its own allocations, or in a signal handler.
 class Entry {
  public:
   Entry() : entered_(!inside) {
-    if (!entered_) return;
-    inside = true;
-    while (locked.test_and_set(std::memory_order_acquire)) sched_yield();
+    if (entered_) lock();
   }
   ~Entry() {
-    if (!entered_) return;
-    locked.clear(std::memory_order_release);
-    inside = false;
+    if (entered_) unlock();
   }
   Entry(const Entry&) = delete;
   Entry& operator=(const Entry&) = delete;
@@ -97,17 +111,19 @@ void* resized(void* block, size_t size) {
 }
 
 __attribute__((constructor(101))) void start() {
-  choose_file();
-  // Another thread may hold the lock at a fork, and it does not exist in the child.
+  if (const Entry entry; entry) open_journal();
+  // Another thread may hold the lock at a fork, and it does not exist in the child. A signal handler that
+  // forks may have interrupted the recorder, and then has the lock already.
+  static thread_local __attribute__((tls_model("initial-exec"))) bool has_locked;
+  const auto after = [] {
+    if (std::exchange(has_locked, false)) unlock();
+  };
   pthread_atfork(
       [] {
-        while (locked.test_and_set()) sched_yield();
+        has_locked = !inside;
+        if (has_locked) lock();
       },
-      [] { locked.clear(); }, [] { locked.clear(); });
-}
-
-__attribute__((destructor(101))) void finish() {
-  if (const Entry entry; entry) write_file();
+      after, after);
 }
 
 }  // namespace
@@ -168,7 +184,9 @@ uint64_t __aliasfi_loaded_pointer(Ref site, void* pointer) {
   const Entry entry;
   const Region* region = entry && pointer ? find_region(number(pointer)) : nullptr;
   if (!region) return 0;
-  const Region* before = region->start == number(pointer) ? find_region(number(pointer) - 1) : nullptr;
+  const Region* before = region->kind == kInObject && region->start == number(pointer)
+                             ? find_region(number(pointer) - 1)
+                             : nullptr;
   if (region->kind == kInObject)
     add({kLoadedObject, 0, site, region->target, before && before->kind == kInObject ? before->target : 0,
          0});
@@ -193,9 +211,9 @@ uint64_t __aliasfi_returned(uint64_t depth, void* result) {
     // A library may keep a header in front of the block that it hands out.
     block->size -= number(result) - block->start;
     block->start = number(result);
-  } else if (++block->renames <= kMostRenames) {
-    block->target = renamed(block->target, frame->site);
   }
+  // That call so names its block twice, which tells it from those that a library allocates for itself.
+  if (++block->renames <= kMostRenames) block->target = renamed(block->target, frame->site);
   return 0;
 }
 

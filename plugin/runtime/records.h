@@ -11,10 +11,6 @@ void add(const Record& record);
 // Keeps two different values at most: that is enough to refute a constant.
 void add_loaded(Ref site, uint64_t value);
 
-// Appends the run to $ALIASFI_TRACE, or to aliasfi.trace.
-void choose_file();
-void write_file();
-
 [[noreturn]] void out_of_memory();
 
 }  // namespace aliasfi::trace

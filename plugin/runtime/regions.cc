@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <search.h>
 
+#include <sys/mman.h>
 #include <cstdlib>
 
 #include "runtime/records.h"
@@ -11,10 +12,17 @@
 namespace aliasfi::trace {
 namespace {
 
-constexpr size_t kCachedRegions = 1024;
+constexpr size_t kCachedRegions = 4096;
 
 void* regions;
 Region* recently_found[kCachedRegions];
+// Pointers to locals and literals are looked up as often, and the tree has neither.
+struct Absent {
+  uintptr_t address;
+  uint64_t insertions;  // Into the tree, until then.
+};
+Absent recently_absent[kCachedRegions];
+uint64_t insertions;
 Stack* stacks;
 pthread_key_t at_thread_end;
 
@@ -40,8 +48,43 @@ Region* find_overlapping(const Region& region) {
 // A removed region is never freed, only reused, so the cache may go on pointing at it.
 Region* spare_regions;
 
+// A program may have millions of small blocks, which would make the tree slow. So a table has an entry for
+// each 16 bytes of memory, as two blocks never share those. Its parts are mapped when they are first used. An
+// entry stays when its block goes: it counts only while its region holds the address.
+constexpr size_t kLargestSmallBlock = 1 << 16;
+constexpr int kEntryBits = 4;
+constexpr int kPartBits = 26;
+constexpr size_t kEntriesInPart = size_t{1} << (kPartBits - kEntryBits);
+constexpr size_t kParts = size_t{1} << (sizeof(void*) == 4 ? 32 - kPartBits : 48 - kPartBits);
+Region*** small_blocks;
+
+template <class T>
+T* mapped(size_t count) {
+  void* memory = mmap(nullptr, count * sizeof(void*), PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (memory == MAP_FAILED) out_of_memory();
+  return static_cast<T*>(memory);
+}
+
+void add_small_block(Region* block) {
+  if (!small_blocks) small_blocks = mapped<Region**>(kParts);
+  for (uintptr_t entry = block->start >> kEntryBits; entry <= (block->start + block->size - 1) >> kEntryBits;
+       ++entry) {
+    Region**& part = small_blocks[entry / kEntriesInPart % kParts];
+    if (!part) part = mapped<Region*>(kEntriesInPart);
+    part[entry % kEntriesInPart] = block;
+  }
+}
+
+Region* find_small_block(uintptr_t address) {
+  const uintptr_t entry = address >> kEntryBits;
+  Region** part = small_blocks ? small_blocks[entry / kEntriesInPart % kParts] : nullptr;
+  Region* block = part ? part[entry % kEntriesInPart] : nullptr;
+  return block && block->holds(address) ? block : nullptr;
+}
+
 void remove(Region* region) {
-  tdelete(region, &regions, compare);
+  if (!region->is_small_block) tdelete(region, &regions, compare);
   *region = {.start = reinterpret_cast<uintptr_t>(spare_regions)};
   spare_regions = region;
 }
@@ -92,11 +135,18 @@ bool is_read_only(uintptr_t address) {
 
 void add_region(const Region& region) {
   if (region.size == 0) return;
-  while (Region* old = find_overlapping(region)) remove(old);
+  const bool is_small_block = region.kind == kInHeap && region.size <= kLargestSmallBlock;
+  if (Region* old = find_small_block(region.start)) remove(old);
+  while (Region* old = is_small_block ? nullptr : find_overlapping(region)) remove(old);
   Region* fresh = spare_regions ? spare_regions : checked<Region>(std::calloc(1, sizeof(Region)));
   spare_regions = reinterpret_cast<Region*>(fresh->start);  // NOLINT(performance-no-int-to-ptr)
   *fresh = region;
-  checked<void>(tsearch(fresh, &regions, compare));
+  fresh->is_small_block = is_small_block;
+  insertions += !is_small_block;
+  if (is_small_block)
+    add_small_block(fresh);
+  else
+    checked<void>(tsearch(fresh, &regions, compare));
 }
 
 void remove_region(uintptr_t address) {
@@ -104,9 +154,18 @@ void remove_region(uintptr_t address) {
 }
 
 Region* find_region(uintptr_t address) {
-  Region*& cached = recently_found[(address >> 4 ^ address >> 14) % kCachedRegions];
-  if (!cached || !cached->holds(address)) cached = find_overlapping({.start = address, .size = 1});
-  return cached;
+  if (Region* block = find_small_block(address)) return block;
+  const size_t place = (address * 0x9e3779b97f4a7c15 >> 40) % kCachedRegions;
+  Region*& cached = recently_found[place];
+  if (cached && cached->holds(address)) return cached;
+  Absent& absent = recently_absent[place];
+  if (absent.address == address && absent.insertions == insertions) return nullptr;
+  Region* found = find_overlapping({.start = address, .size = 1});
+  if (found)
+    cached = found;
+  else
+    absent = {address, insertions};
+  return found;
 }
 
 Stack& Stack::current() {

@@ -14,6 +14,7 @@ struct Region {
   Ref target;
   uint64_t birth;    // A block's number among all allocations.
   uint32_t renames;  // How many calls have handed the block up.
+  bool is_small_block;
 
   bool holds(uintptr_t address) const { return address - start < size; }
 };

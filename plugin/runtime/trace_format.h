@@ -6,33 +6,36 @@
 namespace aliasfi::trace {
 
 // Raising this needs a reader for every earlier version, and a sample in testsuite/formats.
-constexpr uint32_t kVersion = 2;
+constexpr uint32_t kVersion = 3;
 constexpr char kMagic[] = "ALIASFT\x1a";
 
 // A site or an object: its unit's stamp, then its number in that unit.
 using Ref = uint64_t;
 constexpr Ref ref(uint32_t stamp, uint32_t index) { return uint64_t{stamp} << 32 | index; }
 
-// Each process appends one run: this header and its records. All numbers are little-endian.
+// A trace is a series of chunks: this header and its records. All numbers are little-endian.
 struct Header {
   char magic[8];
   uint32_t version;
   uint32_t record_size;
   uint64_t records;
-  uint64_t checksum;
+  // The chunks of one run have one number. Before version 3 a run was one chunk, and this was its checksum.
+  uint64_t run;
 };
 
 enum Kind : uint32_t {
-  kInObject = 1,  // `site` touched the object `target`.
-  kInHeap,        // `site` touched a block whose last kBlock record is number `target`, or 0 for none.
-  kElsewhere,     // `site` touched memory that no traced code declares or allocates.
-  kBlock,         // Number `base`: the call at `site` gave a block, known until then by number `target`.
-  kEntered,       // The function `target` was entered while the call at `site` was running.
-  kLoaded,        // `site` loaded the integer `base`.
+  kUnused,     // Room in a chunk, since version 3.
+  kInObject,   // `site` touched the object `target`.
+  kInHeap,     // `site` touched a block whose last kBlock record is number `target`, or 0 for none.
+  kElsewhere,  // `site` touched memory that no traced code declares or allocates.
+  kBlock,      // Number `base`: the call at `site` gave a block, known until then by number `target`.
+  kEntered,    // The function `target` was entered while the call at `site` was running.
+  kLoaded,     // `site` loaded the integer `base`.
   // Since version 2.
   kInReadOnly,    // As kElsewhere, in a read-only part of a traced file: where its literals are.
   kLoadedObject,  // `site` loaded a pointer into the object `target`, or to the end of the object `base`.
   kLoadedBlock,   // `site` loaded a pointer into a block, or to its end. `target` is as for kInHeap.
+  kLastKind = kLoadedBlock
 };
 
 struct Record {

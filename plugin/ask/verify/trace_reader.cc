@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "base/support/error.h"
+#include "base/support/hash.h"
 
 namespace aliasfi {
 namespace {
@@ -27,8 +28,10 @@ T take(std::string_view& bytes) {
 std::vector<TraceRun> decode_trace(std::string_view bytes) {
   constexpr std::string_view kMagic = trace::kMagic;
   if (!bytes.starts_with(kMagic))
-    throw Error("not a trace; a program built with -fplugin-arg-aliasfi-trace writes one when it exits");
+    throw Error("not a trace; a program built with -fplugin-arg-aliasfi-trace writes one");
+  constexpr uint32_t kFirstVersionWithChunks = 3;
   std::vector<TraceRun> runs;
+  HashMap<uint64_t, size_t> places;
   while (!bytes.empty()) {
     if (!kMagic.starts_with(bytes.substr(0, kMagic.size()))) damaged("damaged");
     const auto header = take<trace::Header>(bytes);
@@ -37,10 +40,15 @@ std::vector<TraceRun> decode_trace(std::string_view bytes) {
           "the trace has the newer format version {}, and this aliasfi reads up to {}; upgrade aliasfi",
           le32toh(header.version), trace::kVersion);
     if (header.version == 0 || le32toh(header.record_size) != sizeof(trace::Record)) damaged("damaged");
-    TraceRun& run = runs.emplace_back();
+    const bool is_whole_run = le32toh(header.version) < kFirstVersionWithChunks;
+    const size_t place =
+        is_whole_run ? runs.size() : places.try_emplace(header.run, runs.size()).first->second;
+    TraceRun& run = place == runs.size() ? runs.emplace_back() : runs[place];
     uint64_t checksum = 0;
     for (uint64_t i = 0; i < le64toh(header.records); ++i) {
       const auto raw = take<trace::Record>(bytes);
+      if (le32toh(raw.kind) > trace::kLastKind) damaged("damaged (an unknown record)");
+      if (raw.kind == trace::kUnused && !is_whole_run) continue;
       run.push_back({le32toh(raw.kind), le32toh(raw.size), le64toh(raw.site), le64toh(raw.target),
                      le64toh(raw.base), le64toh(raw.offsets)});
       checksum = trace::fold(checksum, run.back());
@@ -48,7 +56,7 @@ std::vector<TraceRun> decode_trace(std::string_view bytes) {
       if (le32toh(header.version) == 1 && run.back().kind == trace::kElsewhere)
         run.back().kind = trace::kInReadOnly;
     }
-    if (checksum != le64toh(header.checksum)) damaged("damaged (wrong checksum)");
+    if (is_whole_run && checksum != le64toh(header.run)) damaged("damaged (wrong checksum)");
   }
   return runs;
 }
