@@ -67,7 +67,10 @@ Remedy Remedies::modelled(ObjectId function, std::vector<std::string> effects,
           : "calls only the functions that it is given, with no address but its own "
             "memory or a part of an argument in their first four parameters and none in the others, "
             "uses no address that they return");
-  if (classes.starts_with('p')) {
+  if (object.has(Object::kMallocFunction)) {
+    effects.push_back(fmt::format("bytes(new) = {}; return = new", own));
+    promises.emplace_back("returns a new block with no address in it but of its own memory");
+  } else if (classes.starts_with('p')) {
     effects.push_back(fmt::format("return = {}{}", own, given));
     promises.emplace_back(data.empty() ? "returns its own memory"
                                        : "returns its own memory or a part of an argument");

@@ -81,12 +81,20 @@ std::vector<TypedAccess> Clashes::explain(SiteId site, ObjectId lost) {
   const auto likelihood = [&](const std::pair<SiteId, SiteId>& pair) {
     const Statement& store = program_.statements[program_.sites[pair.first].statement];
     const Statement& load = program_.statements[program_.sites[pair.second].statement];
-    return 4 * points_to(store.value, lost) + 2 * (pair.second == site) + !points_to(load.result, lost);
+    return points_to(load.result, lost) ? 0 : 2 * points_to(store.value, lost) + (pair.second == site);
   };
-  if (pairs_->empty())
-    return refused_.empty() ? std::vector<TypedAccess>() : against_declaration(refused_.begin()->first);
-  const auto [store, load] = std::ranges::max(*pairs_, {}, likelihood);
-  return {described(store), described(load)};
+  // Any large run has some accesses that disagree. They are to blame only if the lost address is among what
+  // the
+  // store writes and not among what the load gives, or if the load is the miss itself.
+
+  const auto best = std::ranges::max_element(*pairs_, {}, likelihood);
+  if (best != pairs_->end() && likelihood(*best) != 0)
+    return {described(best->first), described(best->second)};
+  for (const auto& [access, declared] : refused_) {
+    const Statement& store = program_.statements[program_.sites[access].statement];
+    if (declared == lost || points_to(store.value, lost)) return against_declaration(access);
+  }
+  return {};
 }
 
 }  // namespace aliasfi

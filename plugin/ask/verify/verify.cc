@@ -162,6 +162,7 @@ class Verifier {
   std::vector<ObjectId> names_of_block(uint64_t number, bool& outside) {
     std::vector<ObjectId> objects;
     outside = true;
+    SiteId returned_by;
     for (size_t steps = 0; steps <= histories_.size(); ++steps) {
       const auto history = histories_.find(number);
       if (history == histories_.end()) break;
@@ -171,8 +172,16 @@ class Verifier {
       const auto blocks = blocks_at_.find(key_of(function_of(site), program_.sites[site].position));
       if (blocks != blocks_at_.end())
         objects.insert(objects.end(), blocks->second.begin(), blocks->second.end());
-      // The first call decides: a model's block is ours, and anything else comes from unknown code.
-      outside = blocks == blocks_at_.end() || is_marked(site) || only_shares_position(site, blocks->second);
+      // The first call decides: a model's block is ours, and anything else comes from unknown code. So does a
+      // block that such code allocates, unless it is the one that a function with the malloc attribute
+      // returns.
+      const bool is_result =
+          std::exchange(returned_by, site) == site && blocks != blocks_at_.end() &&
+          any_of(blocks->second, [&](ObjectId id) { return !program_.objects[id].has(Role::FromWrapper); });
+      outside = blocks == blocks_at_.end() || (is_marked(site) && !is_result) ||
+                only_shares_position(site, blocks->second);
+      if (is_result && is_marked(site))
+        given_by_unknown_code_.insert(blocks->second.begin(), blocks->second.end());
       for (const CallEntry* entry : entries_[site])
         for (ObjectId callee : entry->targets) add_blocks_of_library(callee, objects);
     }
@@ -208,8 +217,9 @@ class Verifier {
   Cover cover_without_a_name(Set targets, const std::vector<ObjectId>& objects, bool outside,
                              const Record& record) {
     if (outside && names_outside(memory_.objects_in(targets), record)) return Cover::Outside;
-    const bool is_hidden =
-        outside || any_of(objects, [&](ObjectId object) { return solution_.escaped(object); });
+    const bool is_hidden = outside || any_of(objects, [&](ObjectId object) {
+                             return solution_.escaped(object) || given_by_unknown_code_.contains(object);
+                           });
     return is_hidden && solution_.has_external(targets) ? Cover::External : Cover::None;
   }
 
@@ -392,6 +402,7 @@ class Verifier {
   std::map<SiteId, std::set<ObjectId>> seen_;
   std::map<std::pair<Position, std::string>, std::pair<SiteId, ObjectId>> misses_;
   HashSet<ObjectId> run_by_library_;
+  HashSet<ObjectId> given_by_unknown_code_;  // Blocks that `external` covers.
   Set chosen_by_ifuncs_;
   Verdict verdict_;
 };
