@@ -80,7 +80,9 @@ CallEntry CallGraph::entry_for(FunctionId caller, StatementId id) {
           .targets = found->second.targets,
           .external = found->second.external,
           .via = call.via,
-          .kind = call.kind};
+          .kind = call.kind,
+          .has_no_target = is_through_pointer && !call.via && !found->second.external &&
+                           found->second.targets.empty() && solution.reachable(caller)};
 }
 
 CallGraph::Answer CallGraph::answer_for(const Call& call, bool indirect) {

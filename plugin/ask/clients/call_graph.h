@@ -17,6 +17,8 @@ struct CallEntry {
   bool recursive = false;  // A target may call the caller again.
   ObjectId via;            // The library function that makes the call back.
   CallKind kind = CallKind::Plain;
+  // It goes through a pointer and can run, but has no target: the pointer is always null, or a fact was lost.
+  bool has_no_target = false;
 };
 
 using CallGraphCut = GraphCut<ObjectId>;

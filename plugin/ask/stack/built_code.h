@@ -42,7 +42,8 @@ struct Routine {
   int64_t frame = 0;  // From the stack pointer before the call.
   std::vector<RoutineCall> calls;
   std::vector<Gap> gaps;
-  std::vector<const Claim*> claims;  // Those that its frame and its calls rely on.
+  std::vector<Position> calls_without_target;  // Through pointers. The figures count nothing for these.
+  std::vector<const Claim*> claims;            // Those that its frame and its calls rely on.
   const Claim* recursion = nullptr;
 
   int64_t held_during(const RoutineCall& call) const { return call.is_tail ? call.held : frame; }

@@ -64,12 +64,15 @@ class Survey {
       const Routine& routine = routines_[id];
       stack.reasons.insert(stack.reasons.end(), reasons_[id].begin(), reasons_[id].end());
       stack.claims.insert(stack.claims.end(), routine.claims.begin(), routine.claims.end());
+      for (const Position& call : routine.calls_without_target)
+        stack.calls_without_target.push_back(location_text(graph_.program, call));
       if (depths_.relies_on_bound(id)) stack.claims.push_back(routine.recursion);
       stack.uses_floating_point |= routine.uses_floating_point;
       pending.insert(pending.end(), callees_[id].begin(), callees_[id].end());
     }
     if (root.claim) stack.claims.push_back(root.claim);
     sort_unique(stack.reasons);
+    sort_unique(stack.calls_without_target);
     sort_unique(stack.claims);
     if (root.kind == RootKind::Task && !graph_.code.vectors.empty())
       stack.switch_bytes = stack.uses_floating_point ? kExceptionFrameWithFpu + kSavedByKernelWithFpu

@@ -33,6 +33,7 @@ struct Stack {
   std::vector<PathStep> path;
   std::vector<std::string> reasons;  // Why `bytes` is no upper bound.
   std::vector<const Claim*> claims;
+  std::vector<std::string> calls_without_target;  // Their places.
   bool uses_floating_point = false;
   int64_t switch_bytes = 0;  // What an interrupt and a switch of tasks add to a task's stack.
 };

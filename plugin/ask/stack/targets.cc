@@ -142,6 +142,7 @@ class Completion {
       }
       add_functions(site->targets.list(), found);
       found.is_open |= is_open(*site);
+      if (site->has_no_target) code_.routines[id].calls_without_target.push_back(site->position);
     }
     // Nothing flows into a function that no root reaches.
     found.is_open |=

@@ -50,6 +50,7 @@ void write_calls(JsonWriter& json, const PreparedProgram& program, const std::ve
     else
       json.key("targets").texts(symbols(program, call.targets.list()));
     json.key("external").flag(call.external);
+    if (call.has_no_target) json.key("no_target").flag(true);
     if (call.recursive) json.key("recursive").flag(true);
     if (call.via) json.key("via").text(program.text(program.objects[call.via].symbol));
   });

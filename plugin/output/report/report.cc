@@ -65,6 +65,9 @@ class Collector {
       fact.remark = answer_probe(solution_, names_, {id});
     else
       fact.names = targets_of(solution_, names_, site);
+    if (site.kind == SiteKind::Call && fact.names == Set() &&
+        solution_.reachable(solution_.workspace.placement.function(site.statement)))
+      fact.remark = "(no target)";
     return fact;
   }
 

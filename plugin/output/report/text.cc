@@ -71,6 +71,7 @@ std::string call_graph_text(const CallGraph& graph) {
     if (call.via) marks.push_back("via " + via_title(graph, call.via));
     if (call.indirect && !call.via) marks.emplace_back("indirect");
     if (call.external && !call.indirect) marks.emplace_back("unknown code");
+    if (call.has_no_target) marks.emplace_back("no target");
     if (call.recursive) marks.emplace_back("recursive");
     if (!graph.reachable[call.caller]) marks.emplace_back("never runs");
     const std::string location = location_text(program, call.position);

@@ -152,6 +152,8 @@ std::string StackReport::text_of(const Stack& stack) const {
     text += fmt::format("  {:6}  {}\n", step.bytes, printable(join(words, "  ")));
   }
   for (const std::string& reason : stack.reasons) text += fmt::format("  {}\n", printable(reason));
+  for (const std::string& call : stack.calls_without_target)
+    text += fmt::format("  relies on the call at {} having no target\n", printable(call));
   return text + claims_text(stack.claims);
 }
 
@@ -208,6 +210,7 @@ void StackReport::write(JsonWriter& json, const Stack& stack) const {
     json.key("indirect").flag(step.call && step.call->is_indirect);
   });
   write_claims(json, stack.claims);
+  json.key("calls_without_target").texts(stack.calls_without_target);
   if (stack.root.kind == RootKind::Task) json.key("with_switch").count(stack.bytes + stack.switch_bytes);
   if (stack.root.stack_size) json.key("stack_size").count(*stack.root.stack_size);
 }
