@@ -18,9 +18,9 @@ constexpr std::string_view kStartUpFunctions[] = {"_init",
                                                   "_PROCEDURE_LINKAGE_TABLE_"};
 // Reserved names, and the recorder of a traced program.
 constexpr std::string_view kToolchainPrefixes[] = {"__", "_ZN7aliasfi", "_ZZN7aliasfi", "_ZNK7aliasfi"};
-constexpr std::string_view kStartUpSources[] = {"crt",      "Scrt",        "rcrt",       "gcrt",
-                                                "abi-note", "init.c",      "start.o",    "static-reloc",
-                                                "elf-init", "recorder.cc", "records.cc", "regions.cc"};
+constexpr std::string_view kStartUpSources[] = {"crt",      "Scrt",      "rcrt",       "gcrt",
+                                                "abi-note", "init.c",    "start.o",    "static-reloc",
+                                                "elf-init", "recorder.", "records.cc", "regions.cc"};
 
 // The source that GCC names for each part of an -flto link.
 constexpr std::string_view kLinkTimeSource = "<artificial>";

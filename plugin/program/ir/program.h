@@ -307,6 +307,7 @@ struct Statement {
     kToArray = 1 << 8,       // A shift to a MemberArray. The span's size is the array's.
     kToCharacters = 1 << 9,  // Which is one of characters.
     kSetsTable = 1 << 10,    // A constructor or a destructor stores its own object's table pointer.
+    kSameBytes = 1 << 11,    // A copy between a word and a float that converts nothing, as std::bit_cast is.
   };
   Op op = Op::Mark;
   uint32_t flags = 0;

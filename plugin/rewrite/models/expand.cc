@@ -5,6 +5,7 @@
 #include "base/support/text.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
+#include "rewrite/models/format.h"
 #include "rewrite/models/hooks.h"
 #include "rewrite/models/instance.h"
 
@@ -85,8 +86,7 @@ class Expander {
           namesakes.insert(callee);
     for (ObjectId id : program_.objects.ids()) {
       Object& object = program_.objects[id];
-      if (object.kind == ObjectKind::Global && object.definition == Definition::None &&
-          !object.has(Linkage::Replaceable))
+      if (object.kind == ObjectKind::Global && object.has(Object::kPublic))
         add_variable(id, models.find(fmt::format("{}{}", kVariablePrefix, program_.text(object.symbol))));
       if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
       const std::string& symbol = program_.text(object.symbol);
@@ -105,6 +105,7 @@ class Expander {
         check_arguments(*model, object);
         models_[id] = model;
         library_.note_used(*model);
+        prints_lists_ |= has_word(*model, Word::Listed);
         object.roles.add(Role::Modelled);
       }
     }
@@ -153,7 +154,10 @@ class Expander {
   void add_variable(ObjectId variable, const Model* model) {
     if (!model) return;
     library_.add_variable(variable);
-    variables_.emplace_back(variable, model);
+    // The program may define one of the library's hooks itself.
+    if (const Object& object = program_.objects[variable];
+        object.definition == Definition::None && !object.has(Linkage::Replaceable))
+      variables_.emplace_back(variable, model);
   }
 
   void initialise_variables() {
@@ -165,6 +169,10 @@ class Expander {
 
   // The program's own printf may hand its arguments to vprintf, which cannot tell what the format prints.
   void expose_printed(const Call& call) {
+    const std::string& classes = program_.text(call.signature.classes);
+    if (prints_lists_ && classes.ends_with('.'))
+      write_counts(build_,
+                   std::span(call.arguments).subspan(std::min(classes.size() - 2, call.arguments.size())));
     for (const Argument& passed : call.arguments) {
       for (Operand part : passed.parts) {
         if (passed.has(Argument::kPrintedAsAddress) && library_.is_typed())
@@ -342,6 +350,7 @@ class Expander {
   std::vector<std::pair<ObjectId, const Model*>> variables_;
   HashMap<std::string, std::vector<const Claim*>> kernel_calls_;
   bool can_be_called_back_ = false;
+  bool prints_lists_ = false;  // The program uses vprintf or its kin.
 };
 
 }  // namespace

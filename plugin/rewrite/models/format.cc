@@ -35,4 +35,14 @@ void mark_printed_arguments(std::string_view format, std::span<Argument> argumen
   }
 }
 
+void write_counts(Builder& build, std::span<const Argument> arguments) {
+  for (const Argument& value : arguments) {
+    const bool is_known = (value.flags & (Argument::kPrintedAsText | Argument::kPrintedAsValue)) != 0;
+    const Type* pointee = value.pointee ? &build.program().types[value.pointee] : nullptr;
+    if (!is_known && pointee && pointee->kind == TypeKind::Scalar && pointee->size > 1)
+      for (Operand part : value.parts)
+        if (part) build.store(part, Span::of(0, pointee->size).as(kNumberAccess), {});
+  }
+}
+
 }  // namespace aliasfi

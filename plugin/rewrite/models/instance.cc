@@ -4,6 +4,7 @@
 #include "base/support/text.h"
 #include "program/ir/copies.h"
 #include "program/ir/scalars.h"
+#include "rewrite/models/format.h"
 
 namespace aliasfi {
 namespace {
@@ -22,6 +23,7 @@ class Instance {
 
   void emit(const Model& model) {
     is_of_kernel_ = model.author == Author::Named;
+    is_users_ = model.author == Author::User;
     for (const Term& effect : model.effects) perform(effect);
     if (!returns_ && program_.text(call_.signature.classes).starts_with('p'))
       give(model.is_chosen() ? kExternalConstant : library_memory());
@@ -381,12 +383,17 @@ class Instance {
   Operand load(const Term& place) {
     std::vector<Operand> values;
     for (const Part& part : parts_of(place)) values.push_back(build_.load(part.pointer, part.span));
+    for (Operand value : values)
+      if (value.reg()) program_.registers[value.reg()].narrow = width_ != 0 && width_ < program_.pointer_size;
     return library_.is_typed() && place.word == Word::Text ? library_.exposed() : build_.merged(values);
   }
 
   Operand outside(const Term& term, TypeId record = {}) {
     const Operand memory = library_.outside(term.operands.front().name);
     library_.note_type(memory, record);
+    // Nothing is known of a library's memory that a user names, so a call into it runs unknown code.
+    if (is_users_ && library_.is_typed())
+      program_.objects[program_.constant_object(memory)].roles.add(Role::MayHoldCode);
     for (const Term& held : std::span(term.operands).subspan(1)) library_.let_hold(memory, value_of(held));
     if (term.operands.front().name == "facet") library_.fill_facets(memory);
     // The library allocates these, and the program looks into them.
@@ -441,23 +448,12 @@ class Instance {
   }
 
   Operand printed(const Term& format) {
-    write_counts(format.number);
+    write_counts(build_,
+                 std::span(call_.arguments).subspan(std::min<size_t>(format.number, call_.arguments.size())));
     if (library_.is_typed()) return printed_addresses(format.number);
     const Operand numbers = arguments_from(format.number, Argument::kPrintedAsText);
     const Operand strings = arguments_from(format.number - 1, Argument::kPrintedAsValue);
     return build_.merged({{numbers, build_.load(strings, Span::onward(Content::Text))}});
-  }
-
-  // Where the format is no literal, any pointer to an integer may be the target of a %n.
-  void write_counts(size_t first) {
-    for (const Argument& value :
-         std::span(call_.arguments).subspan(std::min(first, call_.arguments.size()))) {
-      const bool is_known = (value.flags & (Argument::kPrintedAsText | Argument::kPrintedAsValue)) != 0;
-      const Type* pointee = value.pointee ? &program_.types[value.pointee] : nullptr;
-      if (!is_known && pointee && pointee->kind == TypeKind::Scalar && pointee->size > 1)
-        for (Operand part : value.parts)
-          if (part) build_.store(part, Span::of(0, pointee->size).as(kNumberAccess), {});
-    }
   }
 
   // Where the format is no literal, all but the strings may be printed as addresses.
@@ -504,6 +500,7 @@ class Instance {
   Operand block_;
   bool returns_ = false;
   bool is_of_kernel_ = false;
+  bool is_users_ = false;
 };
 
 }  // namespace

@@ -57,6 +57,7 @@ Operand Library::new_block() {
 }
 
 void Library::add_variable(ObjectId variable) {
+  set_states_.insert(build.program().text(build.program().objects[variable].symbol));
   state_.emplace(build.program().text(build.program().objects[variable].symbol), variable);
 }
 
