@@ -38,6 +38,10 @@ def make(*arguments: str) -> list[str]:
     return ["make", f"-j{JOBS}", *arguments]
 
 
+def with_automake(*targets: str) -> Callable[[Flags], list[list[str]]]:
+    return lambda flags: [make(f"CFLAGS={flags.compile}", f"LDFLAGS={flags.link}", target) for target in targets]
+
+
 def sqlite_commands(flags: Flags) -> list[list[str]]:
     # Its own rule for the shell compiles both files in one command. Make's built-in rule lets them run in parallel.
     return [
@@ -112,6 +116,15 @@ PROGRAMS = {
         ),
         Program("redis", "redis", "src/redis-server", redis_commands),
         Program("leveldb", "leveldb", "out/store", leveldb_commands),
+        Program("tmux", "tmux", "tmux", with_automake("tmux"), "./configure"),
+        Program("memcached", "memcached", "memcached", with_automake("memcached"), "./configure --disable-docs"),
+        Program(
+            "jq",
+            "jq",
+            "jq",
+            with_automake("src/builtin.inc", "src/version.h", "jq"),
+            "autoreconf -fi && ./configure --disable-shared --disable-docs --disable-maintainer-mode",
+        ),
     ]
 }
 # It has no workload, and is used only where it is named. Its linker script does not know the section.

@@ -1,4 +1,5 @@
-"""Starts nginx or redis on loopback, gives it a fixed list of requests and stops it: servers.py NAME EXECUTABLE"""
+"""Starts a server on loopback, gives it a fixed list of requests and stops it: servers.py NAME EXECUTABLE"""
+import getpass
 import http.client
 import shlex
 import signal
@@ -12,7 +13,13 @@ from pathlib import Path
 LOOPBACK = "127.0.0.1"
 SECONDS = 60
 
-NGINX_CONF = """
+MEMCACHED_COMMANDS = """
+set a 0 0 2|10; add b 0 0 3|two; append b 0 0 1|s; prepend b 0 0 1|a; replace b 0 0 1|b; incr a 5; decr a 1
+get a b missing; gets a; gat 100 a; touch b 100; cas a 0 0 1 1|x; ms c 2 T100|hi; mg c v t; md c; ma a; delete b
+stats; stats items; stats slabs; stats settings; stats conns; version; verbosity 1; flush_all
+"""
+
+NGINX_CONF =  """
 daemon off;
 master_process off;
 pid nginx.pid;
@@ -122,5 +129,16 @@ def redis(program, port):
             read_reply(replies)
 
 
+def memcached(program, port):
+    # It needs a user only if it starts as root.
+    command = [program, "-l", LOOPBACK, "-p", str(port), "-U", "0", "-t", "2", "-m", "8", "-u", getpass.getuser()]
+    with running(command, port, signal.SIGTERM), socket.create_connection((LOOPBACK, port), SECONDS) as client:
+        replies = client.makefile("rb")
+        for line in MEMCACHED_COMMANDS.strip().replace("\n", ";").split(";"):
+            client.sendall(line.strip().replace("|", "\r\n").encode() + b"\r\nmn\r\n")
+            while (reply := replies.readline()) != b"MN\r\n":
+                assert reply and b"ERROR" not in reply, (line, reply)
+
+
 if __name__ == "__main__":
-    {"nginx": nginx, "redis": redis}[sys.argv[1]](sys.argv[2], free_port())
+    {"nginx": nginx, "redis": redis, "memcached": memcached}[sys.argv[1]](sys.argv[2], free_port())

@@ -13,8 +13,24 @@ bzip2)
   ;;
 lua) "$program" "$here/lua.lua" ;;
 sqlite) "$program" work.db < "$here/sqlite.sql" ;;
-nginx | redis) /usr/bin/python3 "$here/servers.py" "$1" "$program" ;;
+nginx | redis | memcached) /usr/bin/python3 "$here/servers.py" "$1" "$program" ;;
 leveldb) "$program" database ;;
+jq)
+  # Each test compiles jq's own library again, so a sample of them is enough.
+  for tests in jq onig; do awk -v RS= -v 'ORS=\n\n' 'NR % 30 == 0' "${program%/*}/tests/$tests.test"; done > sample.test
+  "$program" --run-tests sample.test > results
+  ;;
+tmux)
+  tmux() { "$program" -S "$PWD/socket" -f /dev/null "$@"; }
+  trap 'tmux kill-server' EXIT
+  tmux new-session -d -s work -x 80 -y 24 'seq 200; cat'
+  tmux split-window -h cat \; split-window -v cat \; select-layout tiled \; new-window -n other cat
+  tmux send-keys -t work:0.0 hello Enter \; copy-mode -t work:0.0 \; send-keys -t work:0.0 -X search-backward 42
+  tmux set -g status-left '#{session_name}' \; bind-key x display-message hello \; set-buffer text \; paste-buffer
+  tmux if-shell true 'rename-window renamed' \; choose-tree \; swap-pane -s work:0.0 -t work:0.1
+  for list in sessions windows panes keys buffers; do tmux list-$list > /dev/null; done
+  tmux capture-pane -p -t work:0.0 \; show-options -g \; kill-window -t work:1 > /dev/null
+  ;;
 ninja)
   cat > build.ninja <<'END'
 pool one
