@@ -14,6 +14,21 @@ bool is_bare_word(tree ref) {
          !TREE_THIS_VOLATILE(ref);
 }
 
+// The optimiser copies a pointer that lives in a register as a word, and converts it just before or after.
+tree type_behind_word(tree value) {
+  if (TREE_CODE(value) != SSA_NAME || !INTEGRAL_TYPE_P(TREE_TYPE(value))) return TREE_TYPE(value);
+  tree converted = nullptr;
+  use_operand_p use = nullptr;
+  gimple* user = nullptr;
+  if (gimple* definition = SSA_NAME_DEF_STMT(value);
+      is_gimple_assign(definition) && gimple_assign_cast_p(definition))
+    converted = gimple_assign_rhs1(definition);
+  else if (single_imm_use(value, &use, &user) && gimple_assign_cast_p(user))
+    converted = gimple_assign_lhs(user);
+  if (converted && TREE_CODE(converted) == VIEW_CONVERT_EXPR) converted = TREE_OPERAND(converted, 0);
+  return TREE_TYPE(converted && POINTER_TYPE_P(TREE_TYPE(converted)) ? converted : value);
+}
+
 bool asks_for_no_strict_aliasing(tree function) {
   for (tree attribute = DECL_ATTRIBUTES(function); (attribute = lookup_attribute("optimize", attribute));
        attribute = TREE_CHAIN(attribute))
@@ -109,7 +124,7 @@ std::optional<AccessTypeId> Body::type_of_move(const Access& access, tree ref) {
                                                                            : std::nullopt;
   const auto shown = [&](tree end) {
     return unit_.types.lower(is_folded_copy(end) ? declared_pointee(TREE_OPERAND(end, 0))
-                                                 : without_arrays(TREE_TYPE(end)));
+                                                 : without_arrays(type_behind_word(end)));
   };
   const AccessTypeId type =
       end_of_copy(build_, shown(ref), shown(other), size_in_bytes_or_zero(TREE_TYPE(ref)));

@@ -152,6 +152,12 @@ Operand Body::blurred(Operand value) {
 Operand Body::computed(gassign* statement) {
   const tree_code code = gimple_assign_rhs_code(statement);
   tree first = gimple_assign_rhs1(statement);
+  if (tree type = TREE_TYPE(first);
+      code == VIEW_CONVERT_EXPR && is_narrow(type) != is_narrow(TREE_TYPE(TREE_OPERAND(first, 0)))) {
+    const RegisterId result = declared(build_.temporary(), type);
+    build_.emit({.op = Op::Copy, .flags = Statement::kSameBytes, .result = result, .value = value_of(first)});
+    return result;
+  }
   if (gimple_assign_cast_p(statement)) return cast(statement);
   if (gimple_assign_single_p(statement) || code == PAREN_EXPR || code == ADDR_SPACE_CONVERT_EXPR)
     return value_of(first);

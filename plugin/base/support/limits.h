@@ -88,7 +88,14 @@ constexpr LimitInfo kLimits[] = {
     {"statements of a context from a system header", 20'000},
 };
 
-constexpr uint32_t value_of(Limit limit) { return kLimits[static_cast<int>(limit)].value; }
+// Only the tests change these, to show that no value of a limit removes a fact.
+inline std::array<uint32_t, std::size(kLimits)> limit_values = [] {
+  std::array<uint32_t, std::size(kLimits)> values{};
+  for (size_t i = 0; i < values.size(); ++i) values[i] = kLimits[i].value;
+  return values;
+}();
+
+inline uint32_t value_of(Limit limit) { return limit_values[static_cast<int>(limit)]; }
 
 // VersionSteps grows by this for each statement, which keeps the versions cheaper than the solve itself.
 constexpr uint64_t kVersionStepsPerStatement = 4;

@@ -10,7 +10,13 @@ class Beginnings {
 
   void add(TypeId record) {
     parts_ = 0;
-    after({.scalar = record}, 0, 0, 0);
+    const uint64_t layout = after({.scalar = record}, 0, 0, 0);
+    for (const auto& [field, beginning] : std::exchange(found_, {})) {
+      const std::vector<Field>& members = program_.types[field.record].fields;
+      rules_.note_place(
+          program_, field,
+          {beginning, layout, std::ranges::lower_bound(members, field.at.first, {}, &Field::offset)->name});
+    }
   }
 
  private:
@@ -38,15 +44,16 @@ class Beginnings {
     // C++ gives a class with virtual functions no common beginning with any other.
     const uint64_t place =
         mix(is_table_pointer(program_, field) ? program_.types[field.record].identity : beginning, offset);
-    rules_.note_place(program_, field, mix(place, type.identity));
+    found_.emplace_back(field, mix(place, type.identity));
     // Units may declare one field with types that are only compatible, as `void (*)()` is with most others.
     if (type.kind == TypeKind::Pointer)
-      rules_.note_place(program_, field, mix(program_.types[field.record].identity, ~field.at.first));
+      found_.emplace_back(field, mix(program_.types[field.record].identity, ~field.at.first));
     return mix(place, is_function_pointer(program_, field.scalar) ? Type::kVoidPointer : type.identity);
   }
 
   const PreparedProgram& program_;
   TypeRules& rules_;
+  std::vector<std::pair<AccessType, uint64_t>> found_;  // With their beginnings.
   int parts_ = 0;
 };
 

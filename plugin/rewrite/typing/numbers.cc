@@ -12,6 +12,9 @@ class Numbers {
   explicit Numbers(Rewriter& build) : build_(build), program_(build.program()) {}
 
   void run() {
+    if (any_of(program_.statements, [](const Statement& each) { return each.has(Statement::kSameBytes); }))
+      build_.rewrite_statements(
+          [&](FunctionId function, const Statement& statement) { pass_through_memory(function, statement); });
     find_moves();
     build_.rewrite_statements([&](FunctionId, const Statement& statement) { rewrite(statement); });
     for (Call& call : program_.calls)
@@ -42,8 +45,10 @@ class Numbers {
       for (LeafId leaf : rules.leaves_of(program_.spans[access.span].type)) {
         const RegisterId field = memoised(fields, leaf, [&] { return build_.temporary(); });
         access.op == Op::Load ? flows.emplace_back(field, moved) : flows.emplace_back(moved, field);
-        if (rules.copied(leaf, CopyEnd::Target) != Copied::Never) ends[0].push_back(field);
-        if (rules.copied(leaf, CopyEnd::Source) != Copied::Never) ends[1].push_back(field);
+        if (rules.is_addressed(leaf) || rules.copied(leaf, CopyEnd::Target) != Copied::Never)
+          ends[0].push_back(field);
+        if (rules.is_addressed(leaf) || rules.copied(leaf, CopyEnd::Source) != Copied::Never)
+          ends[1].push_back(field);
       }
     }
     find_moves(std::move(flows), std::move(ends[0]), std::move(ends[1]));
@@ -68,6 +73,25 @@ class Numbers {
     const AccessTypeId type = program_.spans[access.span].type;
     const TypeId scalar = type ? program_.access_types[type].scalar : TypeId();
     return is_text(access) || type == kNumberAccess || (scalar && program_.types[scalar].is_number());
+  }
+
+  // Only a load turns moved bytes into addresses again.
+  void pass_through_memory(FunctionId owner, const Statement& copy) {
+    if (!copy.has(Statement::kSameBytes) || !copy.result) {
+      build_.emit(copy);
+      return;
+    }
+    const Operand room = build_.address_of(program_.objects.add({.kind = ObjectKind::Local,
+                                                                 .flags = Object::kArtificial,
+                                                                 .roles = {Role::Many},
+                                                                 .name = build_.string("bit_cast"),
+                                                                 .owner = owner}));
+    const auto word_for = [&](Operand value) {
+      return build_.word().as(is_narrow(value) ? kRawAccess : AccessTypeId());
+    };
+    build_.store(room, word_for(copy.value), copy.value);
+    build_.emit(
+        {.op = Op::Load, .result = copy.result, .pointer = room, .span = build_.span(word_for(copy.result))});
   }
 
   Flows unchanged_flows() {
@@ -155,11 +179,16 @@ class Numbers {
     drop_result(access);
     access.value = {};
     build_.emit(access);
-    if (is_text(access) || !is_moved(move.op == Op::Load ? Operand(move.result) : move.value)) return;
+    const Operand moved = move.op == Op::Load ? Operand(move.result) : move.value;
+    // A copy between a word and a number that is as large.
+    const bool is_packed = span.type == kNumberAccess && span.size == program_.pointer_size && moved &&
+                           !is_narrow(moved) && !is_moved(moved);
+    if (is_text(access) || !(is_packed || is_moved(moved))) return;
     AccessType type = program_.access_types[span.type];
-
     type.kind = AccessKind::MovedNumber;
-    move.span = build_.span(span.as(span.type == kNumberAccess ? kRawAccess : build_.access_type(type)));
+    move.span = build_.span(span.as(is_packed ? build_.bare_access(AccessKind::Packed, Type::kWord)
+                                    : span.type == kNumberAccess ? kRawAccess
+                                                                 : build_.access_type(type)));
     build_.emit(move);
   }
 

@@ -26,6 +26,11 @@ class OriginFlow : InclusionGraph::Client {
     add_direct_calls();
     note_copies();
     for (const Statement& statement : program_.statements) note_addresses_out_of_sight(statement);
+    const Table<ObjectId, bool> address_taken = addresses_taken(program_);
+    for (const Function& function : program_.functions)
+      for (RegisterId result : function.results)
+        if (address_taken[function.object] && !is_record(program_.registers[result].pointee))
+          note_out_of_sight(result);
     note_placements();
   }
 
@@ -101,11 +106,22 @@ class OriginFlow : InclusionGraph::Client {
     if (!TypeRules::is_typed(type) || rules_.is_unfinished(type) || rules_.is_moved_number(type)) return;
     if (const TypeId pointee =
             statement.op == Op::Shift ? program_.registers[statement.result].pointee : TypeId();
-        pointee && !is_record(pointee))
-      for (LeafId leaf : rules_.leaves_of(type)) rules_.note_addressed(leaf);
+        (pointee && !is_record(pointee)) ||
+        (statement.op == Op::Shift && !pointee && rules_.is_number(type) &&
+         program_.types[rules_.example_of(type).scalar].size > 1))
+      note_member(statement.result, type);
     const Node pointer = source(statement.op == Op::Shift ? statement.value : statement.pointer);
     if (pointer && accesses_.insert(pair_key(pointer, statement.span)).second)
       watch(pointer, {Duty::Access, id, {}});
+  }
+
+  // The address of a field has that field for an origin, whatever the record's pointer was declared as.
+  void note_member(RegisterId address, AccessTypeId field) {
+    for (LeafId leaf : rules_.leaves_of(field)) rules_.note_addressed(leaf);
+    if (const AccessType& access = rules_.example_of(field); access.record && access.at.exact())
+      if (const OriginId own =
+              overlays_.member(overlays_.of({overlays_.representative(access.record)}), access.at))
+        graph_.add_facts(ends_of(address).in, sets_.single(own.index));
   }
 
   // After `struct s *a = block`, the untyped `block` is known to point to that record too.
@@ -147,27 +163,25 @@ class OriginFlow : InclusionGraph::Client {
     graph_.settle();
   }
 
+  void note_out_of_sight(Operand pointer) {
+    const Set unseen = sets_.subtract(graph_.value(source(pointer)), out_of_sight_);
+    out_of_sight_ = sets_.unite(out_of_sight_, unseen);
+    sets_.for_each<OriginId>(unseen, [&](OriginId origin) { overlays_.use_in_any_copy(origin); });
+  }
+
   // Nothing tells what becomes of a pointer that is stored, or passed to a function that is not known yet.
   void note_addresses_out_of_sight(const Statement& statement) {
-    const auto note = [&](Operand pointer) {
-      const Set unseen = sets_.subtract(graph_.value(source(pointer)), out_of_sight_);
-      out_of_sight_ = sets_.unite(out_of_sight_, unseen);
-      sets_.for_each<OriginId>(unseen, [&](OriginId origin) { overlays_.use_in_any_copy(origin); });
-    };
-
     if (statement.op == Op::Store) {
       const AccessTypeId type = program_.spans[statement.span].type;
-      if (!TypeRules::is_typed(type) ||
-          stands_for_any_pointer(program_.types[rules_.example_of(type).scalar].identity))
-        note(statement.value);
+      if (!TypeRules::is_typed(type) || !is_record(program_.types[rules_.example_of(type).scalar].element))
+        note_out_of_sight(statement.value);
     }
     if (!statement.call || !program_.calls[statement.call].callee.reg()) return;
     const Call& call = program_.calls[statement.call];
-    const std::string& kinds = program_.text(call.signature.kinds);
-    // These are the letters of `void *` and of a pointer to bytes.
-    for (size_t i = 0; i < call.arguments.size(); ++i)
-      if (i + 1 >= kinds.size() || kinds[i + 1] == '*' || kinds[i + 1] == '1')
-        std::ranges::for_each(call.arguments[i].parts, note);
+
+    for (const Argument& passed : call.arguments)
+      for (Operand part : is_record(passed.pointee) ? std::vector<Operand>() : passed.parts)
+        note_out_of_sight(part);
   }
 
   bool moves_bytes(const Statement& access) const {

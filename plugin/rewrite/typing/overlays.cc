@@ -154,6 +154,7 @@ void Overlays::use_as_record(OriginId id, TypeId record, Cast cast) {
 }
 
 void Overlays::lay_over(const Origin& origin, TypeId record, Cast cast) {
+  if (cast == Cast::SpeltOut) rules_.note_cast_to(program_.types[record].identity);
   if (cast == Cast::Passed && (parts_of(origin.type).has_table || parts_of(record).has_table)) return;
   const bool fits = cast == Cast::Passed && agrees(origin, record);
   for (const Part& laid : parts_of(record).all) {
@@ -200,8 +201,10 @@ void Overlays::use_in_access(OriginId id, SpanId span, Cast cast) {
   if (!origin.at.exact() || (in_record && origin.kind == Origin::kElement)) cast = Cast::Passed;
   if (!in_record && cast == Cast::SpeltOut) origin.kind = Origin::kElement;
   bool is_own = false;
-  for_each_part(origin, bytes,
-                [&](const Part& own) { is_own |= access.record && contains(leaves, own.leaf); });
+  for_each_part(origin, bytes, [&](const Part& own) {
+    is_own |= access.record ? contains(leaves, own.leaf)
+                            : rules_[own.leaf].scalar == rules_[leaves.front()].scalar && origin.at.exact();
+  });
   if (is_own) return;
   if (access.record && cast == Cast::Passed) {
     // GIMPLE drops the cast in `((struct s *) p)->f`. A constant index hides where that record starts.
@@ -211,6 +214,7 @@ void Overlays::use_in_access(OriginId id, SpanId span, Cast cast) {
       use_as_record(moved, access.record, cast);
     return use_as_record(id, access.record, cast);
   }
+  if (access.record) rules_.note_cast_to(program_.types[access.record].identity);
   for (LeafId leaf : leaves) {
     for_each_part(origin, bytes, [&](const Part& own) {
       const Leaf a = rules_[own.leaf];
@@ -235,11 +239,14 @@ void Overlays::use_in_copy(OriginId id, const Span& bytes, CopyEnd end) {
 void Overlays::use_in_any_copy(OriginId id) {
   const Origin origin = origins_[id];
   if (origin.kind != Origin::kMember && !origin.variable) return;
-  for_each_part(origin, Span(), [&](const Part& part) {
-    if (part.is_function || !(origin.variable || part.is_table))
-      for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target})
-        rules_.note_copied(part.leaf, end, Copied::Alone);
-  });
+  // In a union, the place does not say which member is meant.
+  std::vector<Part> named;
+  for_each_part(origin, Span(), [&](const Part& part) { named.push_back(part); });
+  if (named.size() != 1 || named.front().is_table) return;
+  rules_.note_addressed(named.front().leaf);
+  if (origin.variable && !named.front().is_function) return;
+  for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target})
+    rules_.note_copied(named.front().leaf, end, Copied::Alone);
 }
 
 void Overlays::use_as_storage(OriginId id, TypeId built) {

@@ -19,7 +19,11 @@ bool has_declared_type(const Object& object) {
 
 // The bytes of the array that a scalar is storage in, if that has room for a pointer.
 int64_t room_around(const Scalar& scalar, const PreparedProgram& program) {
-  return scalar.filler_size >= program.pointer_size ? scalar.filler_size : 0;
+  // An array of `void *` is the usual way to get room that is aligned for a pointer.
+  const bool is_of_void = program.types[scalar.field.scalar].identity == Type::kVoidPointer &&
+                          scalar.bytes.at.stride == program.pointer_size;
+  const int64_t room = is_of_void ? scalar.bytes.end() - scalar.bytes.at.first : scalar.filler_size;
+  return room >= program.pointer_size ? room : 0;
 }
 
 }  // namespace
@@ -135,16 +139,46 @@ AccessTypeId TypeRules::intern(const PreparedProgram& program, std::vector<LeafI
   return id;
 }
 
-void TypeRules::note_place(const PreparedProgram& program, const AccessType& field, uint64_t place) {
+void TypeRules::note_place(const PreparedProgram& program, const AccessType& field, const FieldPlace& place) {
   const auto leaf = leaf_ids_.find(leaf_from(program, field));
   if (leaf == leaf_ids_.end()) return;
-  const uint32_t number = place_numbers_.try_emplace(place, at_place_.size()).first->second;
-  at_place_.resize(place_numbers_.size());
-  std::vector<uint32_t>& places = facts_[leaf->second].places;
-  const auto later = std::ranges::lower_bound(places, number);
-  if (later != places.end() && *later == number) return;
-  places.insert(later, number);
-  at_place_[number].push_back(leaf->second);
+  std::vector<FieldPlace>& places = facts_[leaf->second].places;
+  const auto known = std::ranges::find(places, place.beginning, &FieldPlace::beginning);
+  if (known == places.end()) {
+    places.push_back(place);
+    by_beginning_[place.beginning].push_back(leaf->second);
+  } else if (known->layout != place.layout) {
+    known->layout = 0;
+  }
+}
+
+// Two records with all the same scalars are mostly strangers that happen to be small. One is a view of the
+// other if it calls the field the same, if the program never writes it, or if another pointer type is cast to
+// it.
+bool TypeRules::are_alike(LeafId a, LeafId b) const {
+  const auto is_view = [&](LeafId leaf) {
+    return !facts_[leaf].is_written || cast_to_.contains(leaves_[leaf].record);
+  };
+  for (const FieldPlace& first : facts_[a].places)
+    for (const FieldPlace& second : facts_[b].places)
+      if (first.beginning == second.beginning && (first.layout != second.layout || first.layout == 0 ||
+                                                  first.name == second.name || is_view(a) || is_view(b)))
+        return true;
+  return false;
+}
+
+void TypeRules::note_uses(const PreparedProgram& program) {
+  for (const Statement& statement : program.statements)
+    if (statement.op == Op::Store && is_typed(program.spans[statement.span].type))
+      for (LeafId leaf : leaves_of(program.spans[statement.span].type)) facts_[leaf].is_written = true;
+  for (const Layout& layout : declared_)
+    for (LeafId leaf : layout.leaves) facts_[leaf].is_written = true;
+  // What is copied to or from a field may be read or written through its address.
+  for (LeafId field : leaves_.ids())
+    if (const LeafId bare = bare_leaf(leaves_[field].scalar);
+        bare && facts_[field].is_addressed && leaves_[field].scalar != Type::kWord)
+      for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target})
+        note_copied(bare, end, std::min(copied(field, end), Copied::WithItsRecord));
 }
 
 void TypeRules::join(LeafId a, LeafId b) {
@@ -197,7 +231,9 @@ Table<LeafId, std::vector<LeafId>> TypeRules::meeting_leaves() const {
     if (leaf.is_number()) continue;
     met[id].push_back(id);
     std::ranges::copy(facts_[id].joined, std::back_inserter(met[id]));
-    for (uint32_t place : facts_[id].places) std::ranges::copy(at_place_[place], std::back_inserter(met[id]));
+    for (const FieldPlace& place : facts_[id].places)
+      for (LeafId other : by_beginning_.at(place.beginning))
+        if (are_alike(id, other)) met[id].push_back(other);
     if (leaf.is_field()) meet(id, bare_leaf(leaf.scalar));
     if (leaf.is_pointer() && (leaf.record == Leaf::kNoRecord || facts_[id].is_addressed))
       meet(id, bare_leaf(Type::kVoidPointer));
@@ -246,6 +282,7 @@ void TypeRules::find_stand_ins(const PreparedProgram& program) {
 }
 
 void TypeRules::finish(const PreparedProgram& program) {
+  note_uses(program);
   find_stand_ins(program);
   for (uint32_t layout : layouts_) room_.push_back(declared_[layout].room);
   Table<LeafId, std::vector<AccessTypeId>> users(leaves_.size());
@@ -274,18 +311,19 @@ void TypeRules::add_copy(ObjectId source) {
   room_.add(room_[source]);
 }
 
-// In a declared object the offset tells the field, so `*p` can afford to meet any compatible one.
+// Numbers meet nothing, but one that is alike or joined shows that the record around it can be there.
 bool TypeRules::can_hold(LeafId own, LeafId accessed) const {
   const Leaf& a = leaves_[own];
   const Leaf& b = leaves_[accessed];
   if (own == accessed || b.is_packed()) return true;
   const bool one_is_void =
       a.is_pointer() && b.is_pointer() && (a.scalar == Type::kVoidPointer || b.scalar == Type::kVoidPointer);
-  if (!b.is_field() && (a.scalar == b.scalar || one_is_void)) return true;
-  const std::vector<uint32_t>& places = facts_[own].places;
+  if (!b.is_field() &&
+      (a.scalar == b.scalar ||
+       (one_is_void && (!a.is_field() || (facts_[own].is_addressed && b.scalar == Type::kVoidPointer)))))
+    return true;
   return joined_pairs_.contains(pair_key(std::min(own, accessed), std::max(own, accessed))) ||
-         any_of(facts_[accessed].places,
-                [&](uint32_t place) { return std::ranges::binary_search(places, place); });
+         are_alike(own, accessed);
 }
 
 std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, ObjectId id,
@@ -296,31 +334,47 @@ std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, O
   if (access.type && is_unfinished(access.type)) return unchanged;
   if (object.has(Object::kReadOnly) && holds_any_type(id) && !declared_[layouts_[id]].has_pointers)
     return kNumberAccess;
-  const std::vector<LeafId>& accessed = access.type ? leaves_of(access.type) : std::vector<LeafId>();
-  const bool is_of_number = unchanged == kNumberAccess || is_opaque(unchanged);
-  if (is_of_number && !leaves_[accessed.front()].is_field()) return unchanged;
-  const bool fits = !access.type || has_room(id, access.type);
-  bool in_filler = holds_any_type(id) || declared_[layouts_[id]].is_reused;
-  bool held = !access.type;
+  if (!access.type) return declared_type_at(program, object, access);
+  const std::vector<LeafId>& accessed = leaves_of(access.type);
+  if ((unchanged == kNumberAccess || is_opaque(unchanged)) && !leaves_[accessed.front()].is_field())
+    return unchanged;
+  const bool fits = has_room(id, access.type);
+  bool held = fits && (holds_any_type(id) || declared_[layouts_[id]].is_reused);
+  if (!held)
+    for_each_scalar(program, object.type, access, [&](const Scalar& scalar) {
+      const LeafId own = known_leaf(program, scalar.field);
+      held = held || any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); }) ||
+             (fits && (room_around(scalar, program) != 0 || facts_[own].is_stand_in));
+    });
+  if (!held) return std::nullopt;
+  // `*p` and the field's name share a cell where that changes nothing but lets a store by one kill the
+  // other's.
+  const AccessTypeId declared =
+      is_field(access.type) || !access.at.exact() || types_[access.type].example.kind != AccessKind::Plain
+          ? AccessTypeId()
+          : declared_type_at(program, object, access);
+  if (!declared || leaves_of(declared).size() != 1) return unchanged;
+  const LeafId own = leaves_of(declared).front();
+  const bool is_plain = leaves_[own].scalar == leaves_[accessed.front()].scalar &&
+                        facts_[own].joined.empty() && facts_[accessed.front()].joined.empty() &&
+                        facts_[own].copied == Facts().copied && facts_[own].is_addressed;
+  return is_plain ? declared : unchanged;
+}
+
+// An access without a type, such as an initialiser, gets that of the field. In a number's bytes, in storage
+// or across several fields it keeps none, and meets all.
+AccessTypeId TypeRules::declared_type_at(const PreparedProgram& program, const Object& object,
+                                         const Span& access) const {
   std::vector<AccessTypeId> places;
   for_each_scalar(program, object.type, access, [&](const Scalar& scalar) {
     const LeafId own = known_leaf(program, scalar.field);
-    const bool holds = !access.type || any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); });
-    in_filler |= room_around(scalar, program) != 0 || facts_[own].is_stand_in;
-    held |= holds;
-    if (!holds) return;
-    // Nothing is known of what lies in a number's bytes, or in a filler's.
     const bool has_type = !leaves_[own].is_number() && scalar.filler_size == 0 && !facts_[own].is_stand_in;
     places.push_back(!has_type         ? AccessTypeId()
                      : scalar.in_union ? declared_unions_.at(scalar.in_union)
                                        : declared_fields_[own]);
   });
-  if (!held && !(in_filler && fits)) return std::nullopt;
   sort_unique(places);
-  // Where the offset alone tells the field, all that may touch it share its cell.
-  const bool is_one_field =
-      places.size() == 1 && places.front() && (!in_filler || !access.type || access.at.exact());
-  return is_one_field && !is_of_number ? places.front() : unchanged;
+  return places.size() == 1 ? places.front() : AccessTypeId();
 }
 
 bool TypeRules::has_field(ObjectId object, AccessTypeId type) const {

@@ -55,6 +55,13 @@ constexpr bool can_be_copied_between(Copied source, Copied target) {
   return static_cast<int>(source) + static_cast<int>(target) >= static_cast<int>(Copied::Alone);
 }
 
+// Where a field lies in one of the records that have it.
+struct FieldPlace {
+  uint64_t beginning = 0;  // A hash of the field and of all that comes before it.
+  uint64_t layout = 0;     // One of the whole record.
+  StringId name;
+};
+
 // The rules number the access types anew, so that all units share them.
 class TypeRules {
  public:
@@ -65,8 +72,8 @@ class TypeRules {
   AccessTypeId add(const PreparedProgram& program, const AccessType& access);
   LeafId leaf_of(const PreparedProgram& program, const AccessType& field);
 
-  void note_place(const PreparedProgram& program, const AccessType& field,
-                  uint64_t place);  // Leaves at one are alike.
+  void note_place(const PreparedProgram& program, const AccessType& field, const FieldPlace& place);
+  void note_cast_to(int64_t record) { cast_to_.insert(record); }
   void join(LeafId a, LeafId b);
 
   void note_addressed(LeafId field) { facts_[field].is_addressed = true; }
@@ -80,6 +87,7 @@ class TypeRules {
 
   const Leaf& operator[](LeafId id) const { return leaves_[id]; }
 
+  bool is_addressed(LeafId field) const { return facts_[field].is_addressed; }
   Copied copied(LeafId leaf, CopyEnd end) const { return facts_[leaf].copied[static_cast<int>(end)]; }
 
   const std::vector<LeafId>& leaves_of(AccessTypeId type) const { return types_[type].leaves; }
@@ -136,7 +144,8 @@ class TypeRules {
     bool is_stand_in = false;  // The program names no field of its record.
     bool is_addressed = false;
     std::array<Copied, 2> copied = {};
-    std::vector<uint32_t> places;  // Sorted.
+    bool is_written = false;
+    std::vector<FieldPlace> places;
     std::vector<LeafId> joined;
   };
   // The leaves of a declared type. Types of several units share one.
@@ -159,14 +168,18 @@ class TypeRules {
   LeafId known_leaf(const PreparedProgram& program, const AccessType& field) const;
   LeafId bare_leaf(int64_t scalar) const;  // None if no access has it.
   void find_stand_ins(const PreparedProgram& program);
+  AccessTypeId declared_type_at(const PreparedProgram& program, const Object& object,
+                                const Span& access) const;
+  bool are_alike(LeafId a, LeafId b) const;
+  void note_uses(const PreparedProgram& program);
   bool can_hold(LeafId own, LeafId accessed) const;
   Table<LeafId, std::vector<LeafId>> meeting_leaves() const;
 
   Table<LeafId, Leaf> leaves_;
   Table<LeafId, Facts> facts_;
   HashMap<Leaf, LeafId> leaf_ids_;
-  HashMap<uint64_t, uint32_t> place_numbers_;
-  std::vector<std::vector<LeafId>> at_place_;
+  HashMap<uint64_t, std::vector<LeafId>> by_beginning_;
+  HashSet<uint64_t> cast_to_;  // Records.
   HashSet<uint64_t> joined_pairs_;
 
   Table<AccessTypeId, Entry> types_;

@@ -254,17 +254,16 @@ void Andersen::notify(uint32_t index, Set added) {
 }
 
 Set Andersen::simplify(Set grown) {
-  constexpr uint32_t kMostListedEscapees = value_of(Limit::ListedEscapees);
+  const uint32_t most_listed = value_of(Limit::ListedEscapees);
   grown = memory_.with_few_literals(grown);
   if (program.rules) {
     const auto [addresses, parcels] = workspace.parcels.split(grown);
     grown = sets_.unite(memory_.coarsened(addresses), parcels);
   }
-  if (!elides_ || sets_.size(elidable_) < kMostListedEscapees || sets_.size(grown) <= 2 ||
-      !has_external(grown))
+  if (!elides_ || sets_.size(elidable_) < most_listed || sets_.size(grown) <= 2 || !has_external(grown))
     return grown;
   const bool elided = sets_.contains(grown, kElided.index);
-  if (!elided && sets_.size(grown) < kMostListedEscapees) return grown;
+  if (!elided && sets_.size(grown) < most_listed) return grown;
   const Set rest = sets_.subtract(grown, elidable_);
   if (elided) return rest;
   return workspace.limits.reached(Limit::ListedEscapees, sets_.size(grown) - sets_.size(rest))

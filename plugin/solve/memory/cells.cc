@@ -48,6 +48,8 @@ CellId Cells::add_unlinked(const Cell& cell) {
   return memoised(unlinked_ids_, cell, [&] {
     objects_[cell.object].all.emplace_back(cells_.size());
     overlapping_.add({CellId(cells_.size())});
+    unlinked_.resize(cells_.size());
+    unlinked_.push_back(true);
     return cells_.add(cell);
   });
 }

@@ -30,6 +30,7 @@ class Cells {
   CellId add(const Cell& cell);
   // For a cell that only names a place. It overlaps no other.
   CellId add_unlinked(const Cell& cell);
+  bool is_unlinked(CellId cell) const { return cell.index < unlinked_.size() && unlinked_[cell.index]; }
 
  private:
   struct PerObject {
@@ -51,6 +52,7 @@ class Cells {
   Table<CellId, Cell> cells_;
   HashMap<Cell, CellId> ids_;
   HashMap<Cell, CellId> unlinked_ids_;
+  std::vector<bool> unlinked_;
   Table<CellId, std::vector<CellId>> overlapping_;
   HashMap<uint64_t, std::vector<CellId>> short_untyped_;  // By object and bucket.
   HashMap<uint64_t, std::vector<CellId>> typed_;          // By object and type.

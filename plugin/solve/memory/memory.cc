@@ -318,7 +318,10 @@ CellId Memory::pool_cell(AccessTypeId type) {
 
 CellId Memory::storage(AddressId pointer, const Span& span) {
   const Address& address = addresses_[pointer];
-  if (!objects_[address.object].is_pooled) return cell(pointer, span);
+  if (!objects_[address.object].is_pooled) {
+    const CellId own = cell(pointer, span);
+    return own && cells_.is_unlinked(own) ? CellId() : own;
+  }
   if (!program_.objects[address.object].type || (is_merged(address.object) && span.type))
     return pool_cell(span.type);
   // A variable's own fields keep their types, and so does an initialiser.

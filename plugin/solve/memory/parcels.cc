@@ -60,7 +60,9 @@ Set Parcels::opened_by(const Cell& reader, Set parcels) {
   const Copied target = rules.copied(type, CopyEnd::Target);
   ByScalar& copied = copied_to_[static_cast<int>(target)];
   const auto open = [&](Set alike) { opened = sets_.unite(opened, sets_.intersect(parcels, alike)); };
-  open(rules.is_slot(type, target) ? copied_with_records() : copied.of_any_pointer);
+  // GCC copies a pointer out of bytes as a word.
+  const bool is_word = rules.is_packed(type) && rules[rules.leaves_of(type).front()].scalar == Type::kWord;
+  open(is_word || rules.is_slot(type, target) ? copied_with_records() : copied.of_any_pointer);
   for (LeafId leaf : rules.leaves_of(type))
     if (!rules[leaf].is_number()) open(copied.by_identity[rules[leaf].scalar]);
   return opened;
