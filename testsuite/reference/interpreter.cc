@@ -3,6 +3,7 @@
 #include <map>
 
 #include "base/support/algorithm.h"
+#include "reference/typed_rules.h"
 
 namespace aliasfi::test {
 namespace {
@@ -13,6 +14,7 @@ struct Thrown {};
 struct Pointer {
   size_t instance = 0;  // 0 is null.
   int64_t offset = 0;
+  std::optional<AccessType> stored_as;  // While it lies in memory, or is copied as bytes.
   auto operator<=>(const Pointer&) const = default;
 };
 
@@ -123,6 +125,28 @@ class Interpreter {
     return dice_.pick(known_);
   }
 
+  // A typed program may not read a pointer through a type that does not meet the one that wrote it.
+  void access(Frame& frame, const Statement& statement, Pointer stored) {
+    const Span& span = program_.spans[statement.span];
+    Pointer pointer = value(frame, statement.pointer);
+    pointer.offset += span.at.first;
+    Pointer& word = word_at(pointer);
+    Pointer loaded = word;
+    if (span.type && span.type != kRawAccess) {
+      const AccessType& type = program_.access_types[span.type];
+      const std::optional<AccessType> declared =
+          declared_at(program_, instances_[pointer.instance].object, pointer.offset);
+      if (declared && !types_meet(program_, *declared, type)) throw Stop();
+      if (!word.stored_as || !types_meet(program_, *word.stored_as, type)) loaded = {};
+      loaded.stored_as.reset();
+      stored.stored_as = type;
+    }
+    if (statement.op == Op::Load)
+      set(frame, statement.result, loaded);
+    else
+      word = stored;
+  }
+
   void execute(Frame& frame, const Statement& statement) {
     Pointer source = value(frame, statement.value);
     switch (statement.op) {
@@ -133,10 +157,8 @@ class Interpreter {
       case Op::Copy:
         return set(frame, statement.result, source);
       case Op::Load:
-        return set(frame, statement.result, word_at(value(frame, statement.pointer)));
       case Op::Store:
-        word_at(value(frame, statement.pointer)) = source;
-        return;
+        return access(frame, statement, source);
       case Op::Call: {
         const Call& made = program_.calls[statement.call];
         const Pointer passed = value(frame, made.arguments[0].parts[0]);

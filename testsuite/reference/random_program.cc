@@ -13,8 +13,9 @@ class Generator {
 
   PreparedProgram run() {
     const TypeId pointer = program_.types.add({.kind = TypeKind::Scalar, .size = kWord});
-    for (int i = 0; i < 4; ++i) add_variable(ObjectKind::Global, pointer);
-    if (shape_.aggregates) {
+    if (shape_.typed) add_typed_variables();
+    for (int i = 0; i < 4 && !shape_.typed; ++i) add_variable(ObjectKind::Global, pointer);
+    if (shape_.aggregates && !shape_.typed) {
       add_variable(ObjectKind::Global,
                    program_.types.add({.kind = TypeKind::Array, .size = 2 * kWord, .element = pointer}));
       add_variable(ObjectKind::Global,
@@ -30,12 +31,12 @@ class Generator {
     build_.begin_function(kStartup);
     build_.begin_next_block();
     for (Operand global : globals)
-      if (!dice_.one_in(3)) build_.store(global, build_.word(), dice_.pick(globals));
+      if (!shape_.typed && !dice_.one_in(3)) build_.store(global, build_.word(), dice_.pick(globals));
     if (shape_.unknown_code) build_.emit(Op::Sync);
     build_.call({.callee = functions_.front(), .arguments = {argument(globals.front())}});
     for (uint32_t i = 1; i <= shape_.functions; ++i) {
       variables_ = globals;
-      add_body(FunctionId(i), pointer);
+      add_body(FunctionId(i), shape_.typed ? dice_.pick(declared_) : pointer);
     }
     return std::move(program_);
   }
@@ -55,6 +56,65 @@ class Generator {
     object.owner = owner;
     for (int64_t offset = 0; offset < object.size; offset += kWord)
       variables_.push_back(build_.address_of(id, Offsets::exactly(offset)));
+  }
+
+  TypeId add_type(Type type) {
+    if (type.identity == 0) type.identity = Type::identity_from(mix(program_.types.size()));
+    return declared_.emplace_back(program_.types.add(std::move(type)));
+  }
+
+  // With few scalar types, many records begin alike.
+  void add_typed_variables() {
+    const std::vector<TypeId> scalars = {
+        add_type({.kind = TypeKind::Pointer, .size = kWord, .identity = Type::kVoidPointer}),
+        add_type({.kind = TypeKind::Pointer, .size = kWord}),
+        add_type({.kind = TypeKind::Pointer, .size = kWord}),
+        add_type({.size = kWord, .identity = Type::kWord})};
+    for (TypeId scalar : scalars) accesses_.push_back({.scalar = scalar});
+    for (int i = 0; i < 5; ++i) {
+      Type record{.kind = i == 0 ? TypeKind::Union : TypeKind::Record};
+      for (uint32_t n = 2 + dice_.below(2); n > 0; --n) {
+        record.fields.push_back({build_.string(fmt::format("f{}", dice_.below(100))),
+                                 i == 0 ? 0 : record.size, dice_.pick(scalars)});
+        record.size = record.fields.back().offset + kWord;
+      }
+      const TypeId id = add_type(record);
+      for (const Field& field : record.fields)
+        accesses_.push_back({AccessKind::Plain, field.type, id, Offsets::exactly(field.offset)});
+    }
+    const TypeId byte = program_.types.add({.size = 1, .identity = 1});
+    add_type({.kind = TypeKind::Array, .size = 4 * kWord, .element = byte, .identity = 1});
+    for (int i = 0; i < 5; ++i) add_variable(ObjectKind::Global, dice_.pick(declared_));
+  }
+
+  Span any_typed_word() {
+    const AccessType access = dice_.pick(accesses_);
+    return Span::of(access.at.first, kWord).as(build_.access_type(access));
+  }
+
+  void add_typed_statement(FunctionId owner) {
+    const uint32_t kind = dice_.below(20);
+    const Operand pointer = any_pointer();
+    // A program uses few of its types at a time.
+    if (!typed_word_.type || dice_.one_in(3)) typed_word_ = any_typed_word();
+    if (kind < 6) {
+      build_.store(pointer, typed_word_, any_value(), true);
+    } else if (kind < 11) {
+      registers_.push_back(build_.load(pointer, typed_word_));
+    } else if (kind < 13) {
+      const Operand bytes = build_.load(pointer, Span::of(typed_word_.at.first, kWord).as(kRawAccess));
+      const Operand to = any_pointer();
+      build_.store(to, Span::of(dice_.below(2) * kWord, kWord).as(kRawAccess), bytes, true);
+    } else if (kind < 15) {
+      const RegisterId cast =
+          program_.registers.add({.pointee = dice_.one_in(3) ? dice_.pick(accesses_).record : TypeId()});
+      for (Operand value : {pointer, any_pointer()}) build_.copy(cast, value);
+      registers_.emplace_back(cast);
+    } else if (kind < 17) {
+      add_call(dice_.one_in(3) ? dice_.pick(registers_) : dice_.pick(functions_));
+    } else {
+      add_block_or_step(owner);
+    }
   }
 
   void add_body(FunctionId id, TypeId pointer) {
@@ -85,6 +145,7 @@ class Generator {
 
   void add_statement(FunctionId owner) {
     ++build_.position.line;
+    if (shape_.typed) return add_typed_statement(owner);
     const uint32_t kind = dice_.below(20);
     if (kind < 7) {
       const Operand pointer = any_pointer();
@@ -129,7 +190,7 @@ class Generator {
     }
     const ObjectId block = add_object(ObjectKind::Heap);
     program_.objects[block].owner = owner;
-    program_.objects[block].size = 2 * kWord;
+    program_.objects[block].size = (shape_.typed ? 4 : 2) * kWord;
     registers_.emplace_back(build_.temporary());
     build_.copy(registers_.back().reg(), build_.address_of(block));
   }
@@ -138,6 +199,9 @@ class Generator {
   Shape shape_;
   PreparedProgram program_{empty_program(kWord)};
   Builder build_{program_};
+  std::vector<TypeId> declared_;
+  std::vector<AccessType> accesses_;
+  Span typed_word_;
   std::vector<Operand> variables_;
   std::vector<Operand> functions_;
   std::vector<Operand> registers_;

@@ -16,6 +16,7 @@ struct Shape {
   bool loops = true;
   bool exceptions = false;  // Some calls catch what their callees may throw at any statement.
   bool frees = false;       // `free (global)`, which the interpreter does not know.
+  bool typed = false;       // Accesses have types, and there are records, a union, storage, casts and copies.
 };
 
 // The same numbers with every standard library, which the standard distributions do not promise.
