@@ -49,6 +49,12 @@ TEST(Section, Version3GivesTheSameCallGraphWithVirtualOperands) {
   EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
 }
 
+TEST(Section, Version4GivesTheSameCallGraphAfterALinkWithLto) {
+  EXPECT_NE(sample("section-4.bin").find("ALIASFL"), std::string::npos);
+  Sample program{"section-4.bin"};
+  EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
+}
+
 TEST(Section, SurvivesARoundTripAndPadding) {
   const Program program = decode_section(sample("section-2.bin")).front().program;
   const std::string frame = encode_unit(program);
@@ -119,6 +125,18 @@ TEST(Trace, Version2HasLoadedPointersAndNoMiss) {
     EXPECT_EQ(verdict.pointers_seen, 4U);
     EXPECT_EQ(verdict.external_facts, 0U);
   }
+}
+
+TEST(Trace, Version3JoinsTheChunksOfARun) {
+  const std::string trace = sample("trace-3.bin");
+  const std::vector<TraceRun> twice = decode_trace(trace + trace);
+  ASSERT_EQ(twice.size(), 1U);
+  EXPECT_EQ(twice.front().size(), 2 * decode_trace(trace).front().size());
+  Sample program{"section-4.bin"};
+  const Verdict verdict = verify(program.analysis.solution(), {}, program.units, decode_trace(trace));
+  EXPECT_TRUE(verdict.misses.empty());
+  EXPECT_EQ(verdict.indirect_edges_seen, 2U);
+  EXPECT_EQ(verdict.external_facts, 0U);
 }
 
 TEST(Trace, DamageIsAnError) {
