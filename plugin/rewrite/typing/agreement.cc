@@ -12,10 +12,12 @@ class Beginnings {
     parts_ = 0;
     const uint64_t layout = after({.scalar = record}, 0, 0, 0);
     for (const auto& [field, beginning] : std::exchange(found_, {})) {
-      const std::vector<Field>& members = program_.types[field.record].fields;
-      rules_.note_place(
-          program_, field,
-          {beginning, layout, std::ranges::lower_bound(members, field.at.first, {}, &Field::offset)->name});
+      const uint64_t names = memoised(names_, field.record, [&] {
+        uint64_t hash = 0;
+        for (const Field& member : program_.types[field.record].fields) hash = mix(hash, member.name.index);
+        return hash;
+      });
+      rules_.note_place(program_, field, {beginning, layout, names});
     }
   }
 
@@ -54,6 +56,7 @@ class Beginnings {
   const PreparedProgram& program_;
   TypeRules& rules_;
   std::vector<std::pair<AccessType, uint64_t>> found_;  // With their beginnings.
+  HashMap<TypeId, uint64_t> names_;
   int parts_ = 0;
 };
 

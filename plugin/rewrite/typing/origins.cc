@@ -1,5 +1,7 @@
 #include "rewrite/typing/origins.h"
 
+#include <set>
+
 #include "base/sets/inclusion_graph.h"
 #include "base/support/algorithm.h"
 #include "program/ir/binding.h"
@@ -25,8 +27,9 @@ class OriginFlow : InclusionGraph::Client {
     add_untyped_origins();
     add_direct_calls();
     note_copies();
-    for (const Statement& statement : program_.statements) note_addresses_out_of_sight(statement);
     const Table<ObjectId, bool> address_taken = addresses_taken(program_);
+    find_untyped_parameters(address_taken);
+    for (const Statement& statement : program_.statements) note_addresses_out_of_sight(statement);
     for (const Function& function : program_.functions)
       for (RegisterId result : function.results)
         if (address_taken[function.object] && !is_record(program_.registers[result].pointee))
@@ -163,10 +166,48 @@ class OriginFlow : InclusionGraph::Client {
     graph_.settle();
   }
 
+  // Visits the pointer's origins that are not in `seen` yet, and adds them.
+  template <class Visit>
+  void for_each_new(Operand pointer, Set& seen, Visit visit) {
+    const Set unseen = sets_.subtract(graph_.value(source(pointer)), seen);
+    seen = sets_.unite(seen, unseen);
+    sets_.for_each<OriginId>(unseen, visit);
+  }
+
+  void note_possible_cast(Operand pointer) {
+    for_each_new(pointer, possibly_cast_, [&](OriginId origin) { overlays_.use_as_any_pointer(origin); });
+  }
+
   void note_out_of_sight(Operand pointer) {
-    const Set unseen = sets_.subtract(graph_.value(source(pointer)), out_of_sight_);
-    out_of_sight_ = sets_.unite(out_of_sight_, unseen);
-    sets_.for_each<OriginId>(unseen, [&](OriginId origin) { overlays_.use_in_any_copy(origin); });
+    note_possible_cast(pointer);
+    for_each_new(pointer, out_of_sight_, [&](OriginId origin) { overlays_.use_in_any_copy(origin); });
+  }
+
+  // GIMPLE drops the cast in `hook((void *) record)`, so only the functions of the call's type show it.
+  void find_untyped_parameters(const Table<ObjectId, bool>& address_taken) {
+    for (const Function& function : program_.functions)
+      for (size_t i = 0; address_taken[function.object] && i < function.parameters.size(); ++i)
+        for (RegisterId part : function.parameters[i])
+          if (part && !is_record(program_.registers[part].pointee))
+            untyped_parameters_.emplace(program_.objects[function.object].signature.c_type, i);
+  }
+
+  // An unknown function whose first arguments point to a word and to a pointer may be a `memcpy`.
+  void note_possible_copy(const Call& call) {
+    const auto points_to_word = [&](const Argument& passed) {
+      return passed.pointee && program_.types[passed.pointee].identity == Type::kWord;
+    };
+    const auto points_to_pointer = [&](const Argument& passed) {
+      return passed.pointee && program_.types[passed.pointee].kind == TypeKind::Pointer;
+    };
+    if (call.arguments.size() < 2) return;
+    const std::span ends = std::span(call.arguments).first(2);
+    if (!any_of(ends, points_to_word) || !any_of(ends, points_to_pointer)) return;
+    for (const Argument& passed : ends)
+      for (Operand part : passed.parts)
+        sets_.for_each<OriginId>(graph_.value(source(part)), [&](OriginId origin) {
+          for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target}) overlays_.use_in_copy(origin, Span(), end);
+        });
   }
 
   // Nothing tells what becomes of a pointer that is stored, or passed to a function that is not known yet.
@@ -178,10 +219,15 @@ class OriginFlow : InclusionGraph::Client {
     }
     if (!statement.call || !program_.calls[statement.call].callee.reg()) return;
     const Call& call = program_.calls[statement.call];
-
-    for (const Argument& passed : call.arguments)
-      for (Operand part : is_record(passed.pointee) ? std::vector<Operand>() : passed.parts)
-        note_out_of_sight(part);
+    note_possible_copy(call);
+    for (size_t i = 0; i < call.arguments.size(); ++i) {
+      for (Operand part : call.arguments[i].parts) {
+        if (!is_record(call.arguments[i].pointee))
+          note_out_of_sight(part);
+        else if (untyped_parameters_.contains({call.signature.c_type, i}))
+          note_possible_cast(part);
+      }
+    }
   }
 
   bool moves_bytes(const Statement& access) const {
@@ -222,11 +268,8 @@ class OriginFlow : InclusionGraph::Client {
     for (const Statement* move : moves) {
       if (in_place.contains(move)) continue;
       const CopyEnd end = move->op == Op::Load ? CopyEnd::Source : CopyEnd::Target;
-      Set& noted = noted_by_span[move->span.index * 2 + (end == CopyEnd::Target)];
-      const Set unseen = sets_.subtract(graph_.value(source(move->pointer)), noted);
-      noted = sets_.unite(noted, unseen);
-      sets_.for_each<OriginId>(
-          unseen, [&](OriginId origin) { overlays_.use_in_copy(origin, program_.spans[move->span], end); });
+      for_each_new(move->pointer, noted_by_span[move->span.index * 2 + (end == CopyEnd::Target)],
+                   [&](OriginId origin) { overlays_.use_in_copy(origin, program_.spans[move->span], end); });
     }
   }
 
@@ -282,13 +325,12 @@ class OriginFlow : InclusionGraph::Client {
   std::vector<Watcher> watchers_;
   Table<RegisterId, Ends> nodes_;
   HashMap<TypeId, Ends> records_;
-
   HashMap<ConstantId, Node> constants_;
-
   HashSet<uint64_t> accesses_;
   HashMap<SpanId, Set> accessed_;
-
   HashMap<uint64_t, Set> shifted_;
+  std::set<std::pair<StringId, size_t>> untyped_parameters_;  // A function's type, and a position.
+  Set possibly_cast_;
   Set out_of_sight_;
   HashMap<Set, bool> are_at_one_place_;
 };

@@ -201,11 +201,19 @@ void Overlays::use_in_access(OriginId id, SpanId span, Cast cast) {
   if (!origin.at.exact() || (in_record && origin.kind == Origin::kElement)) cast = Cast::Passed;
   if (!in_record && cast == Cast::SpeltOut) origin.kind = Origin::kElement;
   bool is_own = false;
+  bool has_others = false;
+  bool is_repeated = false;
   for_each_part(origin, bytes, [&](const Part& own) {
-    is_own |= access.record ? contains(leaves, own.leaf)
-                            : rules_[own.leaf].scalar == rules_[leaves.front()].scalar && origin.at.exact();
+    const bool is_same = access.record
+                             ? contains(leaves, own.leaf)
+                             : rules_[own.leaf].scalar == rules_[leaves.front()].scalar && origin.at.exact();
+    is_own |= is_same;
+    has_others |= !is_same;
+    is_repeated |= is_same && !own.bytes.at.exact();
   });
-  if (is_own) return;
+  // The elements of nested arrays seem to lie on their neighbours too.
+  if (is_own && (access.record || !is_repeated || !has_others)) return;
+  if (is_own) cast = Cast::Passed;
   if (access.record && cast == Cast::Passed) {
     // GIMPLE drops the cast in `((struct s *) p)->f`. A constant index hides where that record starts.
     const int64_t start = bytes.at.first - access.at.first;
@@ -231,6 +239,15 @@ void Overlays::use_in_copy(OriginId id, const Span& bytes, CopyEnd end) {
     const bool is_named = origin.kind == Origin::kMember && part.bytes.at.contains(origin.at.first);
     // C++ allows no copy of a table's pointer into another class.
     if (!part.is_table) rules_.note_copied(part.leaf, end, is_named ? Copied::Alone : Copied::WithItsRecord);
+  });
+}
+
+void Overlays::use_as_any_pointer(OriginId id) {
+  const Origin origin = origins_[id];
+  if (origin.kind == Origin::kBehind) return;
+  for_each_part(origin, Span(), [&](const Part& part) {
+    if (!part.is_table && rules_[part.leaf].is_field() && rules_[part.leaf].is_pointer())
+      rules_.note_addressed(part.leaf);
   });
 }
 

@@ -49,6 +49,9 @@ class Overlays {
   void use_as_record(OriginId origin, TypeId record, Cast cast);
   void use_in_access(OriginId origin, SpanId span, Cast cast);
   void use_in_copy(OriginId origin, const Span& bytes, CopyEnd end);
+  // For a pointer that goes out of sight. It may become the address of a field that lies there, or a copy's
+  // end.
+  void use_as_any_pointer(OriginId origin);
   void use_in_any_copy(OriginId origin);
   void use_as_storage(OriginId origin, TypeId built);
 

@@ -153,7 +153,7 @@ void TypeRules::note_place(const PreparedProgram& program, const AccessType& fie
 }
 
 // Two records with all the same scalars are mostly strangers that happen to be small. One is a view of the
-// other if it calls the field the same, if the program never writes it, or if another pointer type is cast to
+// other if it has the same names, if the program never writes it, or if another pointer type is cast to
 // it.
 bool TypeRules::are_alike(LeafId a, LeafId b) const {
   const auto is_view = [&](LeafId leaf) {
@@ -162,7 +162,7 @@ bool TypeRules::are_alike(LeafId a, LeafId b) const {
   for (const FieldPlace& first : facts_[a].places)
     for (const FieldPlace& second : facts_[b].places)
       if (first.beginning == second.beginning && (first.layout != second.layout || first.layout == 0 ||
-                                                  first.name == second.name || is_view(a) || is_view(b)))
+                                                  first.names == second.names || is_view(a) || is_view(b)))
         return true;
   return false;
 }
@@ -177,8 +177,7 @@ void TypeRules::note_uses(const PreparedProgram& program) {
   for (LeafId field : leaves_.ids())
     if (const LeafId bare = bare_leaf(leaves_[field].scalar);
         bare && facts_[field].is_addressed && leaves_[field].scalar != Type::kWord)
-      for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target})
-        note_copied(bare, end, std::min(copied(field, end), Copied::WithItsRecord));
+      for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target}) note_copied(bare, end, copied(field, end));
 }
 
 void TypeRules::join(LeafId a, LeafId b) {
@@ -357,7 +356,7 @@ std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, O
   const LeafId own = leaves_of(declared).front();
   const bool is_plain = leaves_[own].scalar == leaves_[accessed.front()].scalar &&
                         facts_[own].joined.empty() && facts_[accessed.front()].joined.empty() &&
-                        facts_[own].copied == Facts().copied && facts_[own].is_addressed;
+                        facts_[own].copied == facts_[accessed.front()].copied && facts_[own].is_addressed;
   return is_plain ? declared : unchanged;
 }
 

@@ -59,7 +59,7 @@ constexpr bool can_be_copied_between(Copied source, Copied target) {
 struct FieldPlace {
   uint64_t beginning = 0;  // A hash of the field and of all that comes before it.
   uint64_t layout = 0;     // One of the whole record.
-  StringId name;
+  uint64_t names = 0;      // One of the names of the field and of its neighbours.
 };
 
 // The rules number the access types anew, so that all units share them.
