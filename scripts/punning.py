@@ -393,11 +393,51 @@ def atomic(step: Step, unit: Unit) -> str:
     ), f"{kind} *", slot)
 
 
+def common_header(step: Step, unit: Unit) -> str:
+    """One of up to 40 records that begin alike is read through their header, which has other names."""
+    kinds = [unit.record(f"long {unit.name('tag')}; {step.pointer} own; int {unit.name('rest')}[{length}];")
+             for length in range(1, unit.random.choice([2, 4, 14, 41]))]
+    header, shared = unit.record(f"long kind; {step.pointer} first;"), step.place(unit.array("void *", "40"))
+    for index, kind in enumerate(kinds):
+        member = step.local(kind, "{ 0 }")
+        step.lines.append(f"{member}.own = {'in' if index == 0 else '0'}; {shared}[{index}] = &{member};")
+    return step.load(Holder(header, ".first"), f"(*({header} *) {shared}[zero])")
+
+
+def narrow_pieces(step: Step, unit: Unit) -> str:
+    """The bytes travel unchanged in numbers that are too narrow for an address, or in a double."""
+    number = unit.pick("unsigned char", "uint16_t", "uint32_t", "double")
+    pieces = Holder(unit.record(f"{number} part[8 / sizeof ({number})];"))
+    first, second, place = step.place(pieces.type), step.place(pieces.type), step.place(step.pointer)
+    step.lines.append(f"memcpy (&{first}, &{step.local(step.pointer, 'in')}, sizeof in);")
+    step.run(f"for (size_t i = 0; i < 8 / sizeof ({number}); i++) to->part[i] = from->part[i];",
+             {f"{pieces.type} *to": f"&{second}", f"{pieces.type} *from": f"&{first}"})
+    step.lines.append(f"memcpy (&{place}, &{second}, sizeof in);")
+    return place
+
+
+def in_storage(step: Step, unit: Unit) -> str:
+    """A record lives in an array that only reserves room for it."""
+    holder = unit.holder(step.pointer, least=1, most=1)
+    element = unit.pick("unsigned char", "void *")
+    room = step.place(unit.record(f"int state; _Alignas (16) {element} room[sizeof ({holder.type})];"))
+    view = f"(*({holder.type} *) {step.through_memory('void *', f'{room}.room')})"
+    return step.load(holder, step.store(holder, view))
+
+
+def between_fields(step: Step, unit: Unit) -> str:
+    """A copy takes the pointer from one record's field to a field of an unrelated record."""
+    source, target = unit.holder(step.pointer, least=1), unit.holder(step.pointer, least=1)
+    place = step.place(target.type)
+    step.copy(f"&{place}{target.path}", f"&{step.filled(source)}{source.path}", step.pointer)
+    return step.load(target, place)
+
+
 # Those with many variants are listed more than once.
 CARRIERS: list[Callable[[Step, Unit], str]] = [
     void_pointer, cookie, upcast, downcast, container_of, field_address, field_address, integer, union_members,
     union_records, by_value, copied, copied, copied, unaligned, reallocated, rearranged, piped, printed, variadic,
-    atomic,
+    atomic, common_header, narrow_pieces, in_storage, between_fields,
 ]
 
 

@@ -43,7 +43,10 @@ void Overlays::for_each_part(const Origin& origin, const Span& bytes, Visit visi
   constexpr int64_t kWidestScalar = 64;
   const Parts& parts = parts_of(origin.type);
   const bool repeats = origin.kind == Origin::kElement && !program_.types[origin.type].is_aggregate();
-  const Span touched = repeats ? Span::anywhere() : origin.at + bytes;
+  Span touched = repeats ? Span::anywhere() : origin.at + bytes;
+  if (const int64_t size = program_.types[origin.type].size;
+      origin.repeats && !touched.at.endless() && touched.at.first >= size)
+    touched = Offsets::exactly(-touched.at.first / size * size) + touched;
   auto part = touched.at.endless()
                   ? parts.single.begin()
                   : std::ranges::lower_bound(parts.single, touched.at.first - kWidestScalar, {},
@@ -69,7 +72,7 @@ OriginId Overlays::of_address(TypeId declared, const Address& address) {
   const int64_t stride = std::gcd(in_one_member ? 0 : at.stride, type.size);
   const Offsets inside = Offsets::multiples(stride, at.first);
   if (stride != type.size) return of({representatives_[element], inside});
-  const OriginId whole = of({representatives_[element]});
+  const OriginId whole = of({.type = representatives_[element], .repeats = element != declared});
   return inside.first != 0 || address.names_member ? member(whole, Offsets::exactly(inside.first)) : whole;
 }
 

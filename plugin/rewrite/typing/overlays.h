@@ -20,7 +20,8 @@ struct Origin {
     kElement,  // It has stepped by whole elements.
     kBehind,   // It has stepped by one record, as from a header to what follows it.
   } kind = kWhole;
-  ObjectId variable;  // If that is one scalar. A copy to or from it may change the type of what it moves.
+  ObjectId variable;     // If that is one scalar. A copy to or from it may change the type of what it moves.
+  bool repeats = false;  // It is an element of an array variable, and a constant offset may lead to another.
   auto operator<=>(const Origin&) const = default;
   size_t hash() const { return mix(at.hash(), pair_key(type, variable) * 4 + kind); }
 };
