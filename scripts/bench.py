@@ -11,10 +11,13 @@ from typing import Any, Callable, Sequence
 
 import corpus
 import generated
-from common import COMMAND, JOBS, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
+from common import (
+    COMMAND, JOBS, ROOT, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
+)
 
 Programs = Sequence[corpus.Program]
 CMAKE_TRIALS = "CMakeScratch|CompilerId|CMakeTmp|_CMakeLTOTest"
+WORKLOAD = ROOT / "testsuite/workloads/workload.sh"
 GROWTH = dict(modules=1000, initialiser=10000, switch=1000, chain=1000, fields=1000, blocks=2000, diamonds=1000)
 
 
@@ -318,6 +321,25 @@ def deferral(programs: Programs, runs: int) -> None:
     )
 
 
+def tracing(programs: Programs, runs: int) -> None:
+    """Each program's workload, as it is and with the recorder."""
+    rows = []
+    for program in programs:
+        seconds = []
+        for built in (
+            corpus.build(program, "plain-O2", ["-O2", "-w"]),
+            corpus.build(program, "traced-O2", ["-O2", "-w", *plugin_flags("trace")], traced=True),
+        ):
+            costs = []
+            for _ in range(runs):
+                with tempfile.TemporaryDirectory() as scratch:
+                    costs.append(measure([WORKLOAD, program.name, built.executable], Path(scratch)).seconds)
+            seconds.append(min(costs))
+        plain, traced = seconds
+        rows.append([program.name, f"{plain:.2f}", f"{traced:.2f}", f"{traced / plain:.1f}"])
+    print_table(["program", "plain (s)", "traced (s)", "ratio"], rows)
+
+
 def growth(_programs: Programs, runs: int) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
@@ -338,7 +360,7 @@ def growth(_programs: Programs, runs: int) -> None:
 
 TABLES: dict[str, Callable[[Programs, int], None]] = {
     table.__name__: table
-    for table in (sharpness, solvers, contexts, stack, page, kernel, growth, overhead, units, gains, deferral)
+    for table in (sharpness, solvers, contexts, stack, page, kernel, growth, overhead, units, gains, deferral, tracing)
 }
 
 
