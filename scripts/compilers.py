@@ -26,7 +26,8 @@ def install(version: str) -> Path:
     print(f"Installing GCC {version}", flush=True)
     packages = [f"{language}_impl_linux-64={version}" for language in ("gcc", "gxx", "gfortran")]
     shutil.rmtree(prefix, ignore_errors=True)
-    run(["micromamba", "create", "-y", "-q", "-p", prefix, "--override-channels", "-c", "conda-forge", SYSROOT, *packages])
+    channel = ["--override-channels", "-c", "conda-forge"]
+    run(["micromamba", "create", "-y", "-q", "-p", prefix, *channel, SYSROOT, *packages])
     draft = prefix / "draft"
     draft.mkdir()
     for name in ("gcc", "g++", "gfortran", "gcc-ar"):

@@ -113,7 +113,7 @@ def check_run(source: Path, level: str, folder: Path, native_seconds: float = RU
     if fault:
         return Outcome(failure=fault)
     if not (folder / "aliasfi.trace").exists():
-        return Outcome(skipped="ends without running destructors")
+        return Outcome(skipped="writes no trace")
     return verify(folder / "traced", folder / "aliasfi.trace")
 
 
