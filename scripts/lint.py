@@ -74,7 +74,7 @@ def main() -> int:
         ["clang-format", "--dry-run", "-Werror", *files("*.h", "*.cc")],
         [sys.executable, "-m", "flake8", "scripts", "testsuite"],
         [sys.executable, "-m", "mypy", "--strict", "--cache-dir=build/mypy", "scripts"],
-        ["env", NODE_PATH, "eslint", "--format=unix", "plugin/browser", "scripts"],
+        ["env", NODE_PATH, "eslint", "--format=unix", "plugin/output/browser", "scripts"],
         ["env", NODE_PATH, "node", "scripts/lint_style.js", "plugin/output/browser/page.css"],
         *(tidy_command(list(sources), arguments.flags) for _, sources in groupby(tidied, lambda f: f.parent)),
     ]

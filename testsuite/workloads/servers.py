@@ -19,7 +19,7 @@ get a b missing; gets a; gat 100 a; touch b 100; cas a 0 0 1 1|x; ms c 2 T100|hi
 stats; stats items; stats slabs; stats settings; stats conns; version; verbosity 1; flush_all
 """
 
-NGINX_CONF =  """
+NGINX_CONF = """
 daemon off;
 master_process off;
 pid nginx.pid;

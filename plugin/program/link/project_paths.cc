@@ -32,6 +32,7 @@ std::vector<StringId> own_files(const Program& program) {
 
 std::string shorten_paths(const std::vector<Unit*>& units) {
   std::vector<std::string_view> paths;
+  paths.reserve(units.size());
   for (const Unit* unit : units) paths.push_back(unit->program.text(unit->program.unit));
   std::string project = common_folder(paths);
   // Beside a relative path, a shortened one would seem to start in the same folder.

@@ -13,7 +13,7 @@ constexpr size_t kMany = 64;
 constexpr int kDeepest = 16;
 constexpr size_t kMostAlternatives = 256;
 
-enum Role { kValue = 1, kPlace = 2, kEffect = 4 };
+enum WordUse { kValue = 1, kPlace = 2, kEffect = 4 };
 
 struct Keyword {
   std::string_view name;

@@ -11,17 +11,19 @@ class Beginnings {
   void add(TypeId record) {
     parts_ = 0;
     const uint64_t layout = after({.scalar = record}, 0, 0, 0);
-    for (const auto& [field, beginning] : std::exchange(found_, {})) {
-      const uint64_t names = memoised(names_, field.record, [&] {
-        uint64_t hash = 0;
-        for (const Field& member : program_.types[field.record].fields) hash = mix(hash, member.name.index);
-        return hash;
-      });
-      rules_.note_place(program_, field, {beginning, layout, names});
-    }
+    for (const auto& [field, beginning] : std::exchange(found_, {}))
+      rules_.note_place(program_, field, {beginning, layout, names_in(field.record)});
   }
 
  private:
+  uint64_t names_in(TypeId record) {
+    return memoised(names_, record, [&] {
+      uint64_t hash = 0;
+      for (const Field& member : program_.types[record].fields) hash = mix(hash, member.name.index);
+      return hash;
+    });
+  }
+
   // Notes the scalars of `field`, and returns the beginning of what follows it.
   uint64_t after(const AccessType& field, int64_t offset, uint64_t beginning, int depth) {
     const Type& type = program_.types[field.scalar];

@@ -130,8 +130,9 @@ class Numbers {
       const RegisterId reg = take_last(pending);
       if (seen[reg]) continue;
       seen[reg] = true;
-      for (const auto& [from, to] : std::ranges::equal_range(flows, reg, {}, &Flows::value_type::first))
-        pending.push_back(to);
+      for (auto flow = std::ranges::lower_bound(flows, reg, {}, &Flows::value_type::first);
+           flow != flows.end() && flow->first == reg; ++flow)
+        pending.push_back(flow->second);
     }
     return seen;
   }
