@@ -88,7 +88,9 @@ def compile_command(source: Path, level: str) -> list[Word]:
     asked = re.findall(r'dg-(?:additional-)?options\s+"([^"]*)"\s*}', source.read_text(errors="replace"))
     options = [word for line in asked for word in shlex.split(line) if not word.startswith(("-flto", "-fdump", "-S"))]
     compiler = {".c": "gcc", ".C": "g++"}.get(source.suffix, "gfortran")
-    return [compiler, level, "-w", "-I/usr/include/csmith", *options, source]
+    # The suite is GCC 12's, and from GCC 14 on its old-style C is an error by default.
+    dialect = ["-std=gnu17", "-fpermissive"] if compiler == "gcc" else []
+    return [compiler, level, "-w", "-I/usr/include/csmith", *dialect, *options, source]
 
 
 def check_run(source: Path, level: str, folder: Path, native_seconds: float = RUN_SECONDS) -> Outcome:
