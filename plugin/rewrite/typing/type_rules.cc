@@ -26,6 +26,11 @@ int64_t room_around(const Scalar& scalar, const PreparedProgram& program) {
   return room >= program.pointer_size ? room : 0;
 }
 
+// GCC lets a number be used as a record that consists of one such number. A number's identity is its size.
+bool is_wrapped_number(const Leaf& own, const Leaf& accessed, int64_t record_size) {
+  return own.is_number() && !own.is_field() && accessed.scalar == own.scalar && record_size == own.scalar;
+}
+
 }  // namespace
 
 TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
@@ -343,6 +348,7 @@ std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, O
     for_each_scalar(program, object.type, access, [&](const Scalar& scalar) {
       const LeafId own = known_leaf(program, scalar.field);
       held = held || any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); }) ||
+             is_wrapped_number(leaves_[own], leaves_[accessed.front()], types_[access.type].record_size) ||
              (fits && (room_around(scalar, program) != 0 || facts_[own].is_stand_in));
     });
   if (!held) return std::nullopt;
@@ -384,7 +390,8 @@ bool TypeRules::has_field(ObjectId object, AccessTypeId type) const {
   if (known == 0) {
     const std::vector<LeafId>& accessed = leaves_of(type);
     const auto is_accessed = [&](LeafId own) {
-      return any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); });
+      return any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); }) ||
+             is_wrapped_number(leaves_[own], leaves_[accessed.front()], types_[type].record_size);
     };
     // Generated code has records with thousands of fields, so the field itself is looked up first.
     known = 1 + (!leaves_[accessed.front()].is_field() ||
