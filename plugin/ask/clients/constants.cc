@@ -2,6 +2,7 @@
 
 #include "base/support/algorithm.h"
 #include "program/ir/contexts.h"
+#include "rewrite/typing/type_rules.h"
 #include "solve/papers/dom.h"
 #include "solve/papers/ssa.h"
 
@@ -44,7 +45,8 @@ class Propagation {
         memory_(andersen.workspace.memory) {
     for (const Statement& statement : program_.statements)
       if (const Set pointers = andersen.points_to(statement.pointer);
-          statement.op == Op::Store && !limits.has_few_targets(sets_, pointers))
+          statement.op == Op::Store &&
+          (!limits.has_few_targets(sets_, pointers) || copies_over_numbers(statement)))
         mixed_up_ = sets_.unite(mixed_up_, pointers);
     mixed_up_ = memory_.objects_in(mixed_up_);
     for (SiteId id : program_.sites.ids()) consider(id, limits);
@@ -129,6 +131,14 @@ class Propagation {
     results_.push_back({id, type.bits, type.is_signed, {}});
   }
 
+  // A union of numbers is copied in words, whose cells do not overlap those of the numbers.
+  bool copies_over_numbers(const Statement& store) const {
+    const AccessTypeId type = program_.spans[store.span].type;
+    if (!program_.rules || !TypeRules::is_typed(type) || program_.rules->is_moved_number(type)) return false;
+    const AccessTypeId in_cell = program_.rules->cell_type(type);
+    return TypeRules::is_typed(in_cell) && program_.rules->is_moved_number(in_cell);
+  }
+
   // Whether the store writes a number to exactly the cell's bytes, wherever it meets them.
   bool fits(const Statement& store, Set pointers, CellId cell) {
     const auto is_askew = [&](CellId written) {
@@ -186,7 +196,7 @@ class Propagation {
   Memory& memory_;
   std::vector<ConstantLoad> results_;
   HashMap<RegisterId, size_t> candidate_of_;
-  Set mixed_up_;  // The objects that a store with very many targets reaches. They are never constant.
+  Set mixed_up_;  // The objects with a store that cannot be followed. They are never constant.
 };
 
 }  // namespace
