@@ -11,13 +11,10 @@ from typing import Any, Callable, Sequence
 
 import corpus
 import generated
-from common import (
-    COMMAND, JOBS, ROOT, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
-)
+from common import COMMAND, JOBS, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
 
 Programs = Sequence[corpus.Program]
 CMAKE_TRIALS = "CMakeScratch|CompilerId|CMakeTmp|_CMakeLTOTest"
-WORKLOAD = ROOT / "testsuite/workloads/workload.sh"
 GROWTH = dict(modules=1000, initialiser=10000, switch=1000, chain=1000, fields=1000, blocks=2000, diamonds=1000)
 
 
@@ -333,7 +330,7 @@ def tracing(programs: Programs, runs: int) -> None:
             costs = []
             for _ in range(runs):
                 with tempfile.TemporaryDirectory() as scratch:
-                    costs.append(measure([WORKLOAD, program.name, built.executable], Path(scratch)).seconds)
+                    costs.append(measure([corpus.WORKLOAD, program.name, built.executable], Path(scratch)).seconds)
             seconds.append(min(costs))
         plain, traced = seconds
         rows.append([program.name, f"{plain:.2f}", f"{traced:.2f}", f"{traced / plain:.1f}"])

@@ -13,6 +13,7 @@ from common import BUILD, JOBS, PLUGIN, ROOT, RUNTIME, Failure, run, run_script
 CORPUS = BUILD / "corpus"
 WORKLOADS = ROOT / "testsuite" / "workloads"
 BUILD_LOG = "aliasfi-build.log"
+WORKLOAD = ROOT / "testsuite/workloads/workload.sh"
 GIT_OPTIONS = ["NO_CURL=1", "NO_EXPAT=1", "NO_GETTEXT=1", "NO_OPENSSL=1", "NO_TCLTK=1", "NO_PERL=1"]
 LINUX_OPTIONS = ["64BIT", "NET", "INET", "UNIX", "BLOCK", "EXT4_FS", "PCI", "PROC_FS", "SYSFS", "TTY", "PRINTK"]
 SQLITE_LIBRARIES = "-lpthread -ldl -lm"

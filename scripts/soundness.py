@@ -174,7 +174,7 @@ def corpus_case(program: corpus.Program, level: str) -> Case:
         built = corpus.build(program, f"traced{level}", [level, "-w", *plugin_flags("trace")], traced=True)
         trace = folder / "aliasfi.trace"
         run(
-            [ROOT / "testsuite/workloads/workload.sh", program.name, built.executable],
+            [corpus.WORKLOAD, program.name, built.executable],
             folder,
             {"ALIASFI_TRACE": str(trace)},
         )
