@@ -33,8 +33,8 @@ CORE := $(call folders,base/* program/* rewrite/* solve solve/memory solve/engin
 TOOLS := $(filter-out $(CORE),$(call folders,binary/* ask/* output/*))
 COMMAND := plugin/cli $(TOOLS)
 UNIT := testsuite/unit testsuite/reference
-# An analysis spends nearly all its time in the hot parts, and next to none in the cold ones. Less optimisation
-# for all but the hot ones halves the build.
+# An analysis spends nearly all its time in the hot parts, and next to none in the cold ones. So only the hot
+# ones are worth the time that full optimisation takes.
 HOT := $(filter plugin/base/sets plugin/program/% plugin/rewrite/typing plugin/solve/%,$(CORE))
 COLD := $(patsubst %,plugin/%,cli driver solve ask/diagnosis ask/stack ask/verify output/browser output/diagnosis \
                               output/stack) testsuite/unit
