@@ -34,7 +34,7 @@ CallGraph::CallGraph(Solution& solved)
     if (!starts_program) functions.push_back(symbol_of(program, function));
     if (solution.reachable(function)) reachable[symbol_of(program, function)] = true;
     for (StatementId id : program.statements_of(function)) {
-      if (!program.statements[id].call) continue;
+      if (!program.statements[id].call || program.calls[program.statements[id].call].only_binds) continue;
       CallEntry entry = entry_for(function, id);
       if (starts_program)
         std::ranges::copy_if(entry.targets, std::back_inserter(roots),

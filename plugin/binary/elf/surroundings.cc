@@ -96,7 +96,7 @@ class Examiner {
                                                                                     : World::Access::None;
     if (openness_ != Openness::FromFiles)
       world_.access = openness_ == Openness::Open ? World::Access::Public : World::Access::None;
-    world_.shares_library |= !found_.libraries.empty();
+    world_.libraries = found_.libraries;
     sort_unique(found_.used);
     return {std::move(world_), std::move(found_), std::move(units)};
   }

@@ -374,6 +374,8 @@ struct Call {
   bool uses_result = false;
   ObjectId heap;  // Names the block, if the callee allocates one.
   ObjectId via;   // The library function that makes this call back.
+  // It only gives a callback its own arguments. The call graph has the edge where the library runs it.
+  bool only_binds = false;
   SiteId site;
 };
 

@@ -29,7 +29,8 @@ struct World {
   // An executable's instances of the C++ library's templates, which the library may run in place of its own.
   // Its models stand for such runs, so these are roots only where there is unknown code.
   std::vector<std::string> instances;
-  std::vector<std::string> imported;  // The library functions that any code may use.
+  std::vector<std::string> imported;   // The library functions that any code may use.
+  std::vector<std::string> libraries;  // The shared ones that the link needs, and that are not given.
   bool shares_library = false;  // Foreign code may use the C library's state, such as its signal handlers.
   std::set<std::string> shared_sections;  // Foreign objects have entries in these.
   // For each foreign function whose code was read, the program's functions that it may call.
