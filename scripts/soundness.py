@@ -5,22 +5,28 @@ import random
 import re
 import shlex
 import subprocess
+import sys
 import tempfile
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Callable, Optional, Sequence
 
 import chains
 import corpus
 import punning
-from common import BUILD, COMMAND, JOBS, ROOT, RUNTIME, Failure, Word, plugin_flags, print_table, run, run_script
+from carriers import build
+from carriers.units import Program
+from common import (BUILD, COMMAND, JOBS, ROOT, RUNTIME, SOLVERS, Failure, Word, plugin_flags, print_table, run,
+                    run_script)
 
 GCC_TESTS = BUILD / "corpus" / "gcc-testsuite"
 EXCUSES = ROOT / "testsuite" / "soundness-exceptions.txt"
 COMPILE_SECONDS = 120
 RUN_SECONDS = 10
+GENERATED = 2000
 MODELS = ("typed", "bytes")
 COUNTS = ("facts", "named_facts", "outside_facts", "external_facts", "indirect_edges_seen")
 
@@ -159,14 +165,62 @@ def csmith_case(seed: int) -> Case:
     return Case(f"csmith --seed {seed}", check)
 
 
-def punning_case(seed: int, level: str) -> Case:
-    def check(folder: Path) -> Outcome:
-        (folder / "random.c").write_text(punning.program(seed))
-        outcome = check_run(folder / "random.c", level, folder)
-        # These programs are well defined, so nothing excuses one.
-        return Outcome(failure=outcome.skipped) if outcome.skipped else outcome
+def check_calls(program: Program, folder: Path) -> Outcome:
+    """Compares the call graph with the calls that the generator states, where the recorder cannot run."""
+    outcome = Outcome()
+    missed = []
+    for model, solver in product(MODELS, SOLVERS):
+        options = ["-q", "--whole-program", f"--memory={model}", f"--solver={solver}", "--format=json"]
+        graph = json.loads(run([COMMAND, "callgraph", *options, *build.objects(program)], folder))
+        names = {function["symbol"]: function["name"] for function in graph["functions"]}
+        for caller, callee in program.calls:
+            calls = [call for call in graph["calls"] if call["caller"] == caller]
+            if any(names.get(target) == callee for call in calls for target in call["targets"]):
+                counts = ["named_facts", "indirect_edges_seen"]
+            elif any(call["external"] for call in calls) and callee in map(names.get, graph["escaped"]):
+                counts = ["external_facts"]
+            else:
+                missed.append(f"{solver}, {model}: with -m32, {caller} calls {callee}, which the call graph lacks")
+                continue
+            if solver == "ssa":
+                outcome.counts.update((model, count) for count in ("facts", *counts))
+    outcome.failure = "\n  ".join(missed[:8])
+    return outcome
 
-    return Case(f"punning.py {seed} {level}", check)
+
+def check_generated(program: Program, level: str, folder: Path) -> Outcome:
+    """These programs are well defined, so nothing excuses one."""
+    def first_fault(commands: list[list[Word]]) -> str:
+        return next(filter(None, (attempt(command, folder, COMPILE_SECONDS) for command in commands)), "")
+
+    build.write(program, folder)
+    fault = first_fault(build.analysed_commands(program, level))
+    # A 32-bit program is portable, so a run on the host shows that it makes the calls that it states.
+    if (fault or program.m32) and (own := first_fault(build.native_commands(program, level if fault else "-O0"))):
+        return Outcome(failure=f"the program fails without the plugin: {own}")
+    if fault:
+        return Outcome(failure=fault)
+    return check_calls(program, folder) if program.m32 else verify(folder / "traced", folder / "aliasfi.trace")
+
+
+def generated_cases(script: str, generate: Callable[[int], Program], count: int, levels: Sequence[str]) -> list[Case]:
+    """A new program finds more than a second level of the same one, so the seed chooses one level."""
+    def case(seed: int) -> Case:
+        level = levels[seed % len(levels)]
+        name = f"{script} {seed} {level}"
+
+        def check(folder: Path) -> Outcome:
+            try:
+                outcome = check_generated(generate(seed), level, folder)
+            except Failure as failure:
+                outcome = Outcome(failure=str(failure))
+            if outcome.failure:
+                outcome.failure += f"\n  to reproduce: {sys.executable} scripts/{name} build/seed{seed} | sh -ex"
+            return outcome
+
+        return Case(name, check)
+
+    return [case(seed) for seed in range(1, count + 1)]
 
 
 def corpus_case(program: corpus.Program, level: str) -> Case:
@@ -192,7 +246,7 @@ def chains_case(program: corpus.Program, option: str) -> Case:
     return Case(f"why in {program.name} {option}", check)
 
 
-def suites(levels: Sequence[str]) -> dict[str, Callable[[], list[Case]]]:
+def suites(levels: Sequence[str], size: int = GENERATED) -> dict[str, Callable[[], list[Case]]]:
     def corpus_suite(program: corpus.Program) -> Callable[[], list[Case]]:
         return lambda: [corpus_case(program, level) for level in levels]
 
@@ -202,7 +256,7 @@ def suites(levels: Sequence[str]) -> dict[str, Callable[[], list[Case]]]:
         "g++": lambda: file_cases(gcc_tests("g++.dg/torture", "*.C", r"dg-do\s+run"), check_run, levels),
         # One seed in eight gives a program that does not end.
         "csmith": lambda: [csmith_case(seed) for seed in range(1, 601)],
-        "punning": lambda: [punning_case(seed, level) for seed in range(1, 201) for level in levels],
+        "punning": lambda: generated_cases("punning.py", punning.program, size - size * 3 // 10, levels),
         **{name: corpus_suite(program) for name, program in corpus.PROGRAMS.items()},
         "why": lambda: [
             chains_case(program, option)
@@ -246,12 +300,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"of {', '.join(suites([]))}; by default, all")
     parser.add_argument("--levels", default="0,2", help="optimisation levels (default 0,2)")
+    parser.add_argument("--size", type=int, default=GENERATED,
+                        help=f"how many programs punning and lending have together (default {GENERATED})")
     parser.add_argument("--sample", type=int, help="only so many cases of each suite")
     parser.add_argument("--seed", type=int, default=1, help="chooses the sample")
     parser.add_argument("--match", default="", help="only the cases whose names match this pattern")
     parser.add_argument("--jobs", type=int, default=JOBS)
     arguments = parser.parse_args()
-    known = suites([f"-O{level}" for level in arguments.levels.split(",")])
+    known = suites([f"-O{level}" for level in arguments.levels.split(",")], arguments.size)
     if unknown := set(arguments.suites) - set(known):
         raise Failure(f"no suite {min(unknown)}; there are {', '.join(known)}")
     tallies = {}
