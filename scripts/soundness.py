@@ -16,6 +16,7 @@ from typing import Callable, Optional, Sequence
 
 import chains
 import corpus
+import lending
 import punning
 from carriers import build
 from carriers.units import Program
@@ -257,6 +258,7 @@ def suites(levels: Sequence[str], size: int = GENERATED) -> dict[str, Callable[[
         # One seed in eight gives a program that does not end.
         "csmith": lambda: [csmith_case(seed) for seed in range(1, 601)],
         "punning": lambda: generated_cases("punning.py", punning.program, size - size * 3 // 10, levels),
+        "lending": lambda: generated_cases("lending.py", lending.program, size * 3 // 10, levels),
         **{name: corpus_suite(program) for name, program in corpus.PROGRAMS.items()},
         "why": lambda: [
             chains_case(program, option)
