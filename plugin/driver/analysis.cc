@@ -33,7 +33,8 @@ ContextOptions context_options(const PreparedProgram& program, const AnalysisOpt
 
 ModelTable load_models(const std::vector<std::string>& files, const World& world,
                        const std::vector<std::string>& entries) {
-  ModelTable models = ModelTable::built_in();
+  ModelTable models = ModelTable::all_built_in();
+  for (const std::string& soname : world.libraries) models.add_needed(soname);
   if (world.closed) models.add_closed_world();
   for (const std::string& file : files) {
     std::error_code ignored;

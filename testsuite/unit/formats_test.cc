@@ -234,6 +234,12 @@ TEST(Models, Version2HasClaims) {
   EXPECT_TRUE(has_word(*models.find("spawn"), Word::StackWords));
 }
 
+TEST(Models, Version3HasLaterCalls) {
+  const ModelTable models = load_models({"testsuite/formats/models-3.txt"});
+  EXPECT_TRUE(has_word(*models.find("subscribe"), Word::Later));
+  EXPECT_TRUE(has_word(*models.find("push"), Word::Relist));
+}
+
 TEST(Section, Version3HasWhatGccMadeOfEachFunction) {
   const std::vector<Unit> units = decode_section(sample("section-3.bin"));
   EXPECT_TRUE(

@@ -33,9 +33,11 @@ TEST(ModelParser, NamesTheLineAndTheCause) {
 
 TEST(ModelParser, NeedsAVersionThatItKnows) {
   EXPECT_EQ(error_of([] { parse_models("f: plain", "m"); }),
-            "m:1: a model file starts with the line 'aliasfi-models 2'");
-  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 3", "m"); }),
-            "m:1: format version 3 is newer than this aliasfi reads (2); upgrade aliasfi");
+            "m:1: a model file starts with the line 'aliasfi-models 3'");
+  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 4", "m"); }),
+            "m:1: format version 4 is newer than this aliasfi reads (3); upgrade aliasfi");
+  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 2\nf: later($1)", "m"); }),
+            "m:2: 'later' needs format version 3; start the file with 'aliasfi-models 3'");
   EXPECT_EQ(error_of([] { parse_models("aliasfi-models 1\nf: frame(8)", "m"); }),
             "m:2: 'frame' needs format version 2; start the file with 'aliasfi-models 2'");
 }

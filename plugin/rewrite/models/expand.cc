@@ -49,6 +49,14 @@ bool extends_streams(const PreparedProgram& program) {
   });
 }
 
+// With an allocator or locks of the program's own, any function of libevent may call the program.
+bool extends_libevent(const PreparedProgram& program) {
+  return any_of(program.objects, [&](const Object& object) {
+    const std::string& symbol = program.text(object.symbol);
+    return symbol == "event_set_mem_functions" || symbol.starts_with("evthread_set_");
+  });
+}
+
 // The library's function takes no callback where its model has no use for one, so this must be a namesake.
 bool passes_unexpected_code(const Call& call, const Model& model) {
   for (size_t i = 0; i < call.arguments.size(); ++i) {
@@ -67,7 +75,7 @@ class Expander {
       : build_(build),
         program_(build.program()),
         world_(world),
-        library_(build, world),
+        library_(build, models, world),
         hooks_(build, world),
         models_(program_.objects.size()) {
     can_be_called_back_ = has_unknown_callers(world);
@@ -75,6 +83,8 @@ class Expander {
     const bool own_conversions = extends_printf(program_);
     const bool own_streams = extends_streams(program_) || world.access == World::Access::Public ||
                              world.shares_library || !program_.has_types;
+    // The models of libevent have the layout of its records where a pointer and a time take 8 bytes each.
+    knows_libevent_ = program_.pointer_size == 8 && !extends_libevent(program_);
     library_.own_allocator = hooks_.replaces_allocator();
     HashSet<ObjectId> namesakes;
     for (const Call& call : program_.calls)
@@ -93,21 +103,25 @@ class Expander {
       const Model* model = models.find(symbol);
       // Another unit may define a function of its own called `read` or `signal`.
       const bool from_library =
-          object.definition == Definition::None &&
-          (object.has(Object::kBuiltin) ||
-           (world.access != World::Access::Public && !object.has(Linkage::Replaceable))) &&
-          (object.has(Object::kStandard) || !(object.has(Linkage::Namesake) || namesakes.contains(id))) &&
-          !(own_conversions && model &&
-            (has_word(*model, Word::Printed) || has_word(*model, Word::Listed))) &&
-          !(own_streams && model && model->is_of_streams) &&
+          object.definition == Definition::None && model &&
+          is_librarys(object, *model, namesakes.contains(id)) &&
+          !(own_conversions && (has_word(*model, Word::Printed) || has_word(*model, Word::Listed))) &&
+          !(own_streams && model->is_of_streams) &&
           !(own_strings && symbol.find(kStringClass) != std::string::npos);
       if (model && (model->is_chosen() || from_library || is_placement_operator(symbol))) {
         check_arguments(*model, object);
         models_[id] = model;
-        library_.note_used(*model);
-        prints_lists_ |= has_word(*model, Word::Listed);
-        object.roles.add(Role::Modelled);
       }
+    }
+    // Another library may give the standard streams a buffer or a locale of its own.
+    const bool shares_streams = !world.libraries.empty() && has_function_without_model();
+    for (ObjectId id : models_.ids()) {
+      const Model*& model = models_[id];
+      if (model && model->is_of_streams && shares_streams) model = nullptr;
+      if (!model) continue;
+      library_.note_used(*model);
+      prints_lists_ |= has_word(*model, Word::Listed);
+      program_.objects[id].roles.add(Role::Modelled);
     }
     for (const Claim& claim : models.claims())
       if (claim.author == Author::Named && !claim.through.empty())
@@ -117,6 +131,7 @@ class Expander {
     library_.calls_unknown_code = has_unknown_functions(program_);
     library_.has_unknown_code =
         world.shares_library || world.access == World::Access::Public || library_.calls_unknown_code;
+    library_.is_shared = library_.has_unknown_code || is_entered_beside_main();
     // Unknown code may write the library's variables too.
     if (!library_.is_typed() || library_.has_unknown_code)
       std::erase_if(variables_, [](const auto& variable) { return !variable.second->is_chosen(); });
@@ -151,6 +166,36 @@ class Expander {
   }
 
  private:
+  // Whether a function without a body is the one that a built-in model of its name describes.
+  bool is_librarys(const Object& function, const Model& model, bool gets_unexpected_code) const {
+    if (model.library == "libevent" && !knows_libevent_) return false;
+    // The link or the user vouches for these, unless the linked file has other code under the name.
+    if (model.library == "libevent" || model.library == "glib")
+      return !gets_unexpected_code &&
+             (world_.libraries.empty() || !world_.called_back.contains(program_.text(function.symbol)));
+    // Names such as `login` and `mount` are as likely to be the user's, and firmware has another C library.
+    if (model.library == "glibc" && (!function.has(Object::kBuiltin) || program_.bare_metal)) return false;
+    return (function.has(Object::kBuiltin) ||
+            (world_.access != World::Access::Public && !function.has(Linkage::Replaceable))) &&
+           (function.has(Object::kStandard) || !(function.has(Linkage::Namesake) || gets_unexpected_code));
+  }
+
+  // The start-up code calls main, but catches nothing and installs nothing.
+  bool is_entered_beside_main() const {
+    HashSet<std::string> named(world_.named.begin(), world_.named.end());
+    named.insert(world_.referred_to.begin(), world_.referred_to.end());
+    named.erase("main");
+    return !world_.entries.empty() || any_of(program_.objects, [&](const Object& object) {
+      return (object.body || object.alias_of) && named.contains(program_.text(object.symbol));
+    });
+  }
+
+  bool has_function_without_model() const {
+    return any_of(models_.ids(), [&](ObjectId id) {
+      return !models_[id] && program_.objects[id].is_unknown_code() && !program_.objects[id].alias_of;
+    });
+  }
+
   void add_variable(ObjectId variable, const Model* model) {
     if (!model) return;
     library_.add_variable(variable);
@@ -242,7 +287,7 @@ class Expander {
     const Object function = program_.objects[callee];
     // The library's own copy of an inline function may run instead, and allocate in other ways.
     if (function.definition == Definition::InlineOnly && hooks_.replaces_allocator())
-      if (const Model* model = ModelTable::built_in().find(program_.text(function.symbol)))
+      if (const Model* model = ModelTable::all_built_in().find(program_.text(function.symbol)))
         hooks_.add_calls(callee, model, Call(program_.calls[statement.call]));
     if (function.body && !models_[callee]) return;
     // Expanding adds calls, which moves the table.
@@ -350,6 +395,7 @@ class Expander {
   std::vector<std::pair<ObjectId, const Model*>> variables_;
   HashMap<std::string, std::vector<const Claim*>> kernel_calls_;
   bool can_be_called_back_ = false;
+  bool knows_libevent_ = false;
   bool prints_lists_ = false;  // The program uses vprintf or its kin.
 };
 

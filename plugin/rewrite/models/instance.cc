@@ -21,9 +21,11 @@ class Instance {
         read_(call.arguments.size()),
         written_(call.arguments.size()) {}
 
-  void emit(const Model& model) {
+  void emit(const Model& model, const Model* common) {
     is_of_kernel_ = model.author == Author::Named;
     is_users_ = model.author == Author::User;
+    allocates_outside_ = !model.library.empty();
+    if (common) perform_if_set(*common);
     for (const Term& effect : model.effects) perform(effect);
     if (!returns_ && program_.text(call_.signature.classes).starts_with('p'))
       give(model.is_chosen() ? kExternalConstant : library_memory());
@@ -67,6 +69,9 @@ class Instance {
         return copy(effect.operands);
       case Word::Escape:
         return build_.escape(union_of(effect.operands));
+      case Word::Share:
+        if (library_.is_shared) build_.escape(union_of(effect.operands));
+        return;
       case Word::Output:
         return output(effect.operands);
       case Word::Executable:
@@ -82,7 +87,7 @@ class Instance {
         return note_stack_size(effect.operands.front(),
                                effect.word == Word::StackWords ? program_.pointer_size : 1);
       case Word::Stream:
-        use_special_streams();
+        perform_if_set(*ModelTable::built_in().find("library.stream"));
         [[fallthrough]];
       case Word::Sync:
         build_.emit(Op::Sync);
@@ -110,9 +115,9 @@ class Instance {
       program_.stack_sizes[call_.site] = {unit, address.at.first + offset, address.object};
   }
 
-  // Most programs have no special stream, and get none of these effects.
-  void use_special_streams() {
-    for (const Term& effect : ModelTable::built_in().find("library.stream")->effects)
+  // Most programs have no special stream and install no hook, and get none of these effects.
+  void perform_if_set(const Model& model) {
+    for (const Term& effect : model.effects)
       if (has_term(effect.operands, [&](const Term& term) {
             return term.word == Word::State && library_.may_be_set(term.name);
           }))
@@ -335,6 +340,10 @@ class Instance {
         return call_.return_slot;
       case Word::New:
         return block_ ? block_ : block_ = library_.new_block();
+      case Word::Storage:
+        return storage_ ? storage_ : storage_ = library_.new_block();
+      case Word::Foreign:
+        return library_.is_shared ? Operand(kExternalConstant) : Operand();
       case Word::External:
         return kExternalConstant;
       case Word::Outside:
@@ -369,9 +378,13 @@ class Instance {
         return printed(term.operands.front());
       case Word::Linked:
         return linked(term);
+      case Word::List:
+      case Word::Relist:
+        return list(term);
       case Word::Call:
         return call_back(term, CallKind::Plain);
       case Word::Thread:
+      case Word::Later:
         return call_back(term, CallKind::Thread);
       case Word::AtExit:
         return call_back(term, CallKind::AtExit);
@@ -397,7 +410,8 @@ class Instance {
     for (const Term& held : std::span(term.operands).subspan(1)) library_.let_hold(memory, value_of(held));
     if (term.operands.front().name == "facet") library_.fill_facets(memory);
     // The library allocates these, and the program looks into them.
-    const bool is_allocated = contains(std::array{"string", "addrinfo"}, term.operands.front().name);
+    const bool is_allocated =
+        allocates_outside_ || contains(std::array{"string", "addrinfo"}, term.operands.front().name);
     return is_allocated && library_.own_allocator ? build_.merged({{memory, kExternalConstant}}) : memory;
   }
 
@@ -439,6 +453,18 @@ class Instance {
     return nodes;
   }
 
+  // Each node starts with its element, and its links follow.
+  Operand list(const Term& term) {
+    const RegisterId nodes = build_.temporary();
+    build_.copy(nodes, union_of(std::span(term.operands).subspan(1)));
+    for (int64_t i = 1; i <= term.operands.front().number; ++i) {
+      const Span link = Offsets::exactly(i * program_.pointer_size) + build_.word();
+      build_.copy(nodes, build_.load(nodes, link));
+      if (term.word == Word::Relist) build_.store(nodes, link, nodes);
+    }
+    return nodes;
+  }
+
   Operand arguments_from(size_t first, uint32_t except) {
     std::vector<Operand> values;
     for (size_t i = first; i < call_.arguments.size(); ++i)
@@ -475,6 +501,7 @@ class Instance {
       return {};
     Call back{.kind = kind, .callee = value_of(term.operands.front()), .via = function_, .site = call_.site};
     if (!back.callee) return {};
+    back.only_binds = term.word == Word::Later;
     if (is_of_kernel_)
       build_.store(library_.address_of_given(std::string(program_.text(program_.objects[function_].symbol))),
                    build_.word(), back.callee);
@@ -498,6 +525,8 @@ class Instance {
   std::vector<bool> read_;
   std::vector<bool> written_;
   Operand block_;
+  Operand storage_;
+  bool allocates_outside_ = false;
   bool returns_ = false;
   bool is_of_kernel_ = false;
   bool is_users_ = false;
@@ -506,7 +535,8 @@ class Instance {
 }  // namespace
 
 void instantiate(Library& library, const Model& model, ObjectId function, const Call& call) {
-  Instance(library, function, call).emit(model);
+  const Model* common = model.library.empty() ? nullptr : library.models.find("library." + model.library);
+  Instance(library, function, call).emit(model, common);
 }
 
 }  // namespace aliasfi

@@ -9,12 +9,15 @@ namespace aliasfi {
 
 class Library {
  public:
-  Library(Rewriter& builder, const World& world) : build(builder), world_(world) {}
+  Library(Rewriter& builder, const ModelTable& table, const World& world)
+      : build(builder), models(table), world_(world) {}
 
   Rewriter& build;
+  const ModelTable& models;
   bool own_allocator = false;  // The program replaces malloc or new, so the library may hand out its blocks.
   bool has_unknown_code = false;
   bool calls_unknown_code = false;
+  bool is_shared = false;  // Unknown code runs, as a callee or as a caller, and uses the same libraries.
   std::vector<Argument> protections;  // What mmap and mprotect are given.
 
   void finish();  // After the last model.

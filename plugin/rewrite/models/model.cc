@@ -13,6 +13,24 @@ constexpr char kLibraryModels[] =
 constexpr char kStreamModels[] =
 #include "streams.models.inc"
     ;
+constexpr char kBufferModels[] =
+#include "stream-buffers.models.inc"
+    ;
+constexpr char kGlibcModels[] =
+#include "glibc.models.inc"
+    ;
+constexpr char kZlibModels[] =
+#include "zlib.models.inc"
+    ;
+constexpr char kCxxModels[] =
+#include "cxx.models.inc"
+    ;
+constexpr char kLibeventModels[] =
+#include "libevent.models.inc"
+    ;
+constexpr char kGlibModels[] =
+#include "glib.models.inc"
+    ;
 constexpr char kClosedModels[] =
 #include "closed.models.inc"
     ;
@@ -28,6 +46,14 @@ constexpr char kCmsisModels[] =
 constexpr std::pair<std::string_view, std::string_view> kNamedModels[] = {{"freertos", kFreeRtosModels},
                                                                           {"cmsis-rtos2", kCmsisModels}};
 
+struct SharedLibrary {
+  std::string_view name;
+  std::string_view models;
+  std::string_view sonames;  // How they start. The models have the layouts of these versions.
+};
+constexpr SharedLibrary kSharedLibraries[] = {
+    {"libevent", kLibeventModels, "libevent-2.1. libevent_core-2.1."}, {"glib", kGlibModels, "libglib-2.0."}};
+
 size_t last_argument(const std::vector<Term>& terms) {
   size_t last = 0;
   for (const Term& term : terms)
@@ -41,13 +67,42 @@ const ModelTable& ModelTable::built_in() {
   static const ModelTable table = [] {
     ModelTable models;
     models.add(kLibraryModels, "library.models", Author::BuiltIn);
-    const size_t first = models.models_.size();
-    models.add(kStreamModels, "streams.models", Author::BuiltIn);
-    for (size_t i = first; i < models.models_.size(); ++i) models.models_[i].is_of_streams = true;
+    models.add_streams(kStreamModels, "streams.models");
     models.add(kLibraryClaims, "library-stacks.models", Author::BuiltIn);
     return models;
   }();
   return table;
+}
+
+const ModelTable& ModelTable::all_built_in() {
+  static const ModelTable table = [] {
+    ModelTable models = built_in();
+    models.add_library("glibc", kGlibcModels);
+    models.add(kZlibModels, "zlib.models", Author::BuiltIn);
+    models.add(kCxxModels, "cxx.models", Author::BuiltIn);
+    models.add_streams(kBufferModels, "stream-buffers.models");
+    return models;
+  }();
+  return table;
+}
+
+void ModelTable::add_streams(std::string_view text, const std::string& file) {
+  const size_t first = models_.size();
+  add(text, file, Author::BuiltIn);
+  for (Model& model : std::span(models_).subspan(first)) model.is_of_streams = true;
+}
+
+void ModelTable::add_library(std::string_view name, std::string_view text) {
+  if (any_of(models_, [&](const Model& model) { return model.library == name; })) return;
+  const size_t first = models_.size();
+  add(text, fmt::format("{}.models", name), Author::BuiltIn);
+  for (Model& model : std::span(models_).subspan(first)) model.library = name;
+}
+
+void ModelTable::add_needed(std::string_view soname) {
+  for (const SharedLibrary& library : kSharedLibraries)
+    for (const std::string& start : split(library.sonames, ' '))
+      if (soname.starts_with(start)) add_library(library.name, library.models);
 }
 
 bool is_in_namespace_std(std::string_view symbol) {
@@ -66,7 +121,8 @@ void ModelTable::add(std::string_view text, const std::string& file, Author auth
     for (const std::string& name : entry.names) {
       if (name.ends_with('*'))
         by_prefix_.emplace(by_prefix_.begin(), name.substr(0, name.size() - 1), models_.size());
-      else
+      else if (const auto [known, is_new] = by_name_.try_emplace(name, models_.size());
+               !is_new && (author != Author::BuiltIn || !models_[known->second].is_chosen()))
         by_name_[name] = models_.size();
     }
     const bool for_one = entry.names.size() == 1 && !entry.names.front().ends_with('*');
@@ -76,6 +132,11 @@ void ModelTable::add(std::string_view text, const std::string& file, Author auth
 }
 
 bool ModelTable::add_named(std::string_view name) {
+  for (const SharedLibrary& library : kSharedLibraries) {
+    if (library.name != name) continue;
+    add_library(name, library.models);
+    return true;
+  }
   for (const auto& [known, text] : kNamedModels) {
     if (known != name) continue;
     // Most of its users have it over that kernel, whose tasks run its timers.
@@ -89,6 +150,7 @@ bool ModelTable::add_named(std::string_view name) {
 std::vector<std::string> ModelTable::names() {
   std::vector<std::string> all;
   for (const auto& [name, text] : kNamedModels) all.emplace_back(name);
+  for (const SharedLibrary& library : kSharedLibraries) all.emplace_back(library.name);
   return all;
 }
 

@@ -12,7 +12,7 @@
 namespace aliasfi {
 
 // Raising this needs a reader for every earlier version.
-constexpr uint64_t kModelVersion = 2;
+constexpr uint64_t kModelVersion = 3;
 
 enum class Word {
   Argument,   // $n
@@ -54,6 +54,12 @@ enum class Word {
   Instead,
   StackBytes,
   StackWords,
+  Later,
+  Foreign,
+  Share,
+  List,
+  Relist,
+  Storage,
 };
 
 struct Term {
@@ -71,6 +77,7 @@ struct Model {
   // Of a model for one function. One for several may use those that only some have.
   size_t least_arguments = 0;
   bool is_of_streams = false;
+  std::string library;  // "glibc" for its rarer functions, "libevent" or "glib".
 
   bool is_chosen() const { return author != Author::BuiltIn; }
 };
@@ -89,7 +96,10 @@ bool is_in_namespace_std(std::string_view symbol);
 
 class ModelTable {
  public:
+  // The functions that most programs use. The plugin reads these at every compilation.
   static const ModelTable& built_in();
+  // Those, and the rest of glibc, zlib and libstdc++.
+  static const ModelTable& all_built_in();
 
   // Later files override earlier ones. Throws Error, naming the line.
   void add(std::string_view text, const std::string& file, Author author);
@@ -97,6 +107,8 @@ class ModelTable {
   // Adds the models that come with aliasfi under this name, if there are any.
   bool add_named(std::string_view name);
   static std::vector<std::string> names();
+  // Adds the models of the shared library with this name, if there are any.
+  void add_needed(std::string_view soname);
 
   void add_closed_world();  // The dynamic loader, where the user promises that it loads nothing.
 
@@ -105,6 +117,9 @@ class ModelTable {
   const std::vector<Claim>& claims() const { return claims_; }
 
  private:
+  void add_library(std::string_view name, std::string_view text);
+  void add_streams(std::string_view text, const std::string& file);
+
   std::vector<Claim> claims_;
   std::vector<Model> models_;
   HashMap<std::string, size_t> by_name_;

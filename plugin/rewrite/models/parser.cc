@@ -11,6 +11,7 @@ namespace {
 constexpr std::string_view kHeader = "aliasfi-models";
 constexpr size_t kMany = 64;
 constexpr int kDeepest = 16;
+constexpr int64_t kMostLinks = 8;
 constexpr size_t kMostAlternatives = 256;
 
 enum WordUse { kValue = 1, kPlace = 2, kEffect = 4 };
@@ -57,6 +58,12 @@ constexpr Keyword kKeywords[] = {
     {"instead", Word::Instead, kEffect},
     {"stack_bytes", Word::StackBytes, kEffect, 1, 1},
     {"stack_words", Word::StackWords, kEffect, 1, 1},
+    {"later", Word::Later, kEffect, 1, kMany},
+    {"foreign", Word::Foreign, kValue},
+    {"share", Word::Share, kEffect, 1, kMany},
+    {"list", Word::List, kValue, 2, kMany},
+    {"relist", Word::Relist, kValue | kEffect, 2, kMany},
+    {"storage", Word::Storage, kValue},
 };
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
@@ -199,8 +206,9 @@ class Parser {
     entry.effects.push_back(parse_effect());
   }
 
-  void require_version_2(std::string_view word) const {
-    if (version_ < 2) fail("'{}' needs format version 2; start the file with '{} 2'", word, kHeader);
+  void require_version(uint64_t version, std::string_view word) const {
+    if (version_ < version)
+      fail("'{0}' needs format version {2}; start the file with '{1} {2}'", word, kHeader, version);
   }
 
   bool parse_claim(ModelEntry& entry) {
@@ -212,7 +220,7 @@ class Parser {
       rest_ = start;
       return false;
     }
-    require_version_2(word);
+    require_version(2, word);
     Claim claim{word.starts_with("calls") ? ClaimKind::Calls : static_cast<ClaimKind>(index)};
     if (claim.kind != ClaimKind::Task) {
       expect('(');
@@ -321,7 +329,7 @@ class Parser {
       names.insert(names.end(), std::begin(kClaimWords), std::end(kClaimWords));
       fail("unknown word '{}'; the words are {}", name, join(names, ", "));
     }
-    if (keyword->word >= Word::Instead) require_version_2(name);
+    if (keyword->word >= Word::Instead) require_version(keyword->word >= Word::Later ? 3 : 2, name);
     roles = keyword->roles;
     Term term{keyword->word, 0, name, {}};
     if (keyword->most == 0) return term;
@@ -349,9 +357,11 @@ class Parser {
     if ((term.word == Word::Exported || term.word == Word::Executable) &&
         any_of(term.operands, [](const Term& operand) { return operand.word != Word::Argument; }))
       fail("'{}' takes arguments, such as $1", term.name);
-    if ((term.word == Word::Linked || term.word == Word::Relink) &&
+    if (contains(std::array{Word::Linked, Word::Relink, Word::List, Word::Relist}, term.word) &&
         term.operands.front().word != Word::Number)
       fail("the first operand of '{}' is a number of words", term.name);
+    if ((term.word == Word::List || term.word == Word::Relist) && term.operands.front().number > kMostLinks)
+      fail("a node of '{}' has at most {} links", term.name, kMostLinks);
     const bool is_stack_size = term.word == Word::StackBytes || term.word == Word::StackWords;
     if (is_stack_size && last != Word::Argument && last != Word::Number && last != Word::Deref)
       fail("'{}' takes a number, an argument, or a field such as *offset($1, 8)", term.name);
