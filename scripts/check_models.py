@@ -1,14 +1,17 @@
-"""Holds each C function of library.models against its prototype in the system's headers.
+"""Holds each built-in model of a C function against its prototype in the system's headers.
 
 A parameter through which an address or a callback can travel must be used by some effect of the model, or be
 listed with its reason in testsuite/harmless-parameters.txt. A pointer to plain data needs neither: it counts as
 read, and as written unless it points to const.
+
+Each function that the headers of glibc and zlib declare, and that their libraries define, must have a model or be
+listed with its reason in testsuite/unmodelled-functions.txt.
 """
 import argparse
+import fnmatch
 import itertools
 import re
 import tempfile
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -18,14 +21,18 @@ from common import ROOT, run, run_script
 
 # The models are held against the system's headers. Another toolchain on the PATH brings its own.
 SYSTEM_GCC = "/usr/bin/gcc"
-HEADERS = """
-    alloca arpa/inet assert ctype dirent dlfcn err errno error execinfo fcntl fenv fnmatch ftw getopt glob
-    gnu/libc-version grp iconv ifaddrs inttypes langinfo libgen libintl locale malloc math mqueue net/if netdb
-    obstack poll pthread pwd regex sched search semaphore setjmp signal spawn stdio stdio_ext stdlib string strings
-    sys/epoll sys/eventfd sys/file sys/inotify sys/ioctl sys/mman sys/prctl sys/random sys/resource sys/select
-    sys/sendfile sys/shm sys/signalfd sys/socket sys/stat sys/statfs sys/statvfs sys/sysinfo sys/time sys/timerfd
-    sys/times sys/uio sys/utsname sys/wait sys/xattr syslog termios threads time unistd utime wchar wctype zlib
-""".split()
+MODELS = ROOT / "plugin/rewrite/models"
+# These only stop the compilation, to say that they are obsolete or for another processor.
+REFUSING_HEADERS = ("regexp.h", "sys/elf.h", "sys/vm86.h")
+C_LIBRARIES = ("libc.so.6", "libm.so.6", "libresolv.so.2", "libc_nonshared.a", "libz.so")
+C_VARIANTS = (
+    ["-O1", "-D_FORTIFY_SOURCE=2"],
+    ["-O1", "-D_FORTIFY_SOURCE=2", "-D_FILE_OFFSET_BITS=64"],
+    ["-O0"],
+    ["-O0", "-D_FILE_OFFSET_BITS=64"],
+)
+LIBEVENT_HEADERS = ["event.h", "event2/listener.h", "event2/thread.h"]
+GLIB_HEADERS = ["glib.h", "glib-unix.h", "glib/gprintf.h"]
 QUALIFIERS = ("DW_TAG_typedef", "DW_TAG_const_type", "DW_TAG_volatile_type", "DW_TAG_restrict_type")
 
 Entry = Any  # Of the debug information.
@@ -47,16 +54,59 @@ def read_models(path: Path) -> dict[str, str]:
     return models
 
 
-def prototypes(models: dict[str, str], folder: Path) -> dict[str, list[Entry]]:
+def read_list(name: str) -> list[str]:
+    lines = (ROOT / "testsuite" / name).read_text().splitlines()
+    return [word for line in lines if not line.startswith("#") for word in line.split()]
+
+
+def effects_of(name: str, models: dict[str, str]) -> str:
+    """Empty for a function without a model."""
+    prefixes = (name[:end] + "*" for end in range(len(name), 0, -1))
+    return next((models[key] for key in itertools.chain([name], prefixes) if key in models), "")
+
+
+def c_headers() -> list[str]:
+    """The public headers of glibc, and zlib's."""
+    files = run(["dpkg-query", "-L", "libc6-dev"]).split()
+    names = (re.sub(r"^/usr/include/([^/]*-linux-[^/]*/)?", "", file) for file in files if file.endswith(".h"))
+    private = re.compile(r"bits/|finclude/|gnu/stubs|gnu/lib-names-")
+    return [name for name in names if not private.match(name) and name not in REFUSING_HEADERS] + ["zlib.h"]
+
+
+class Headers:
+    """Some headers, as one set of options shows them."""
+
+    def __init__(self, names: list[str], options: list[str], folder: Path):
+        self.folder = folder
+        self.includes = "".join(f"#include <{name}>\n" for name in names)
+        self.compiler = [SYSTEM_GCC, *options, "-D_GNU_SOURCE", "-w", "-c", "-xc", "-", "-o", "all.o"]
+        self.compile("", "-aux-info", "declared")
+        self.declared = set(re.findall(r"(?m)\*/ extern [^(]*?(\w+) \((?!\*)", (folder / "declared").read_text()))
+
+    def compile(self, text: str, *options: str) -> None:
+        run([*self.compiler, *options], self.folder, given=self.includes + text)
+
+    def symbols(self) -> set[str]:
+        """A header may give a function another symbol than its name."""
+        self.compile("".join(f"void *of_{name} = {name};\n" for name in self.declared))
+        return set(run(["nm", "-uj", "all.o"], self.folder).split())
+
+
+def unmodelled(variants: list[Headers], models: dict[str, str]) -> set[str]:
+    defined: set[str] = set()
+    for library in C_LIBRARIES:
+        path = run([SYSTEM_GCC, f"-print-file-name={library}"]).strip()
+        listed = run(["nm", "-j", "--defined-only", "-g" if library.endswith(".a") else "-D", path])
+        defined.update(symbol.partition("@")[0] for symbol in listed.split())
+    symbols = set().union(*(headers.symbols() for headers in variants)) & defined
+    return {symbol for symbol in symbols if not effects_of(re.sub(r"^__isoc\d\d_", "", symbol), models)}
+
+
+def prototypes(headers: Headers, models: dict[str, str]) -> dict[str, list[Entry]]:
     """The parameters' types of the declared functions that have a model."""
-    includes = "".join(f"#include <{header}.h>\n" for header in HEADERS)
-    compiler = [SYSTEM_GCC, "-O1", "-D_GNU_SOURCE", "-D_FORTIFY_SOURCE=2", "-w", "-g", "-c", "-xc", "-", "-o", "all.o"]
-    run([*compiler, "-aux-info", "declared"], folder, given=includes)
-    declared = set(re.findall(r"(?m)\*/ extern [^(]*?(\w+) \((?!\*)", (folder / "declared").read_text()))
-    prefixes = [name for name in models if name.endswith("*")]
-    names = [name for name in declared if name in models or any(fnmatchcase(name, prefix) for prefix in prefixes)]
-    run(compiler, folder, given=includes + "".join(f"__typeof__ ({name}) *of_{name};\n" for name in names))
-    with open(folder / "all.o", "rb") as file:
+    names = [name for name in headers.declared if effects_of(name, models)]
+    headers.compile("".join(f"__typeof__ ({name}) *of_{name};\n" for name in names), "-g")
+    with open(headers.folder / "all.o", "rb") as file:
         unit = next(ELFFile(file).get_dwarf_info().iter_CUs())
         return {
             name_of(entry)[3:]: [
@@ -118,7 +168,7 @@ def type_names(parameter: Entry) -> set[str]:
 def is_used(effects: str, place: int, is_callback: bool) -> bool:
     if is_callback:
         # It must be called, or be kept for a later call.
-        return bool(re.search(rf"((call|thread|atexit)\(|@\w+ = )\${place}\b", effects))
+        return bool(re.search(rf"((call|thread|atexit|later)\(|(?<!return) = (\$\d+, )*)\${place}\b", effects))
     # A format stands for the arguments after it.
     onward = re.findall(r"\$(\d+)\.\.\.", effects) + re.findall(r"printed\(\$(\d+)", effects)
     return bool(re.search(rf"\${place}\b", effects)) or any(int(first) <= place for first in onward)
@@ -126,22 +176,34 @@ def is_used(effects: str, place: int, is_callback: bool) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="?", type=Path, default=ROOT / "plugin/rewrite/models/library.models")
+    parser.add_argument("models", nargs="?", type=Path, default=MODELS / "library.models", help="in place of that file")
     models = read_models(parser.parse_args().models)
-    lines = (ROOT / "testsuite/harmless-parameters.txt").read_text().splitlines()
-    harmless = [word for line in lines if not line.startswith("#") for word in line.split()]
+    models |= read_models(MODELS / "glibc.models") | read_models(MODELS / "zlib.models")
+    harmless = read_list("harmless-parameters.txt")
+    unknown = read_list("unmodelled-functions.txt")
     with tempfile.TemporaryDirectory() as folder:
-        functions = prototypes(models, Path(folder))
-    faults = []
+        variants = [Headers(c_headers(), options, Path(folder)) for options in C_VARIANTS]
+        lacking = unmodelled(variants, models)
+        excused = {name for word in unknown for name in fnmatch.filter(lacking, word)}
+        faults = [f"{name} has no model" for name in sorted(lacking - excused)]
+        faults += [f"{word} need not be listed as unmodelled" for word in unknown if not fnmatch.filter(lacking, word)]
+        functions = prototypes(variants[0], models)
+        glib_options = run(["pkgconf", "--cflags", "glib-2.0"]).split()
+        for library, names in (("libevent", LIBEVENT_HEADERS), ("glib", GLIB_HEADERS)):
+            own = read_models(MODELS / f"{library}.models")
+            headers = Headers(names, glib_options, Path(folder))
+            faults += [f"{name} is not declared" for name in sorted(own.keys() - headers.declared) if "." not in name]
+            functions |= prototypes(headers, own)
+            models |= own
     needed = set()
     for name, parameters in sorted(functions.items()):
-        effects = models.get(name) or next(text for prefix, text in models.items() if fnmatchcase(name, prefix))
+        effects = effects_of(name, models)
         for place, parameter in enumerate(parameters, 1):
             travels = what_travels(parameter)
             if not travels or is_used(effects, place, travels == "a callback"):
                 continue
             spellings = {f"{name}:{place}", *type_names(parameter)}
-            excuses = {word for word in harmless for spelling in spellings if fnmatchcase(spelling, word)}
+            excuses = {word for word in harmless for spelling in spellings if fnmatch.fnmatchcase(spelling, word)}
             needed |= excuses
             if not excuses:
                 faults.append(f"{name}: no effect accounts for parameter {place}, {travels}")
