@@ -10,6 +10,7 @@
 #include "rewrite/prepare/redirect.h"
 #include "rewrite/prepare/unseen_calls.h"
 #include "rewrite/prepare/wrappers.h"
+#include "rewrite/typing/blocks.h"
 #include "rewrite/typing/construction.h"
 #include "rewrite/typing/dereferences.h"
 #include "rewrite/typing/numbers.h"
@@ -74,7 +75,9 @@ PreparedProgram Analysis::prepare(PreparedProgram linked) {
   if (options.trust_fields) read_functions_by_field(build);
   if (linked.has_types) drop_numbers(build);
   find_allocation_wrappers(build);
-  settle_types(linked);
+  if (linked.has_types) lay_out_blocks(build);
+
+  settle_types(linked, PublicRecords(linked, options.world));
   if (linked.has_types) filter_dereferenced_pointers(linked);
   if (options.function_pointers_only) keep_function_pointers_only(linked);
   phases.push_back({"prepare", std::exchange(clock, {}).seconds()});

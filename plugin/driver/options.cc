@@ -27,6 +27,9 @@ constexpr Option<Options> kOptions[] = {
      }},
     {"closed", "", "no code is loaded at run time: dlsym finds only the exports, and nobody else uses them",
      [](Options& o, Value) { o.world.closed = true; }},
+    {"open-records", "",
+     "libraries may follow the pointers in any record, not only in those of their own headers",
+     [](Options& o, Value) { o.world.open_records = true; }},
     {"context-budget", "PERCENT",
      "how much the copies that keep callers apart may add to the program (default 25)",
      [](Options& o, Value v) {
@@ -55,7 +58,7 @@ constexpr Option<Options> kOptions[] = {
      [](Options& o, Value) { o.world.private_sections = true; }},
     {"entry", "NAME", "a further function or variable that is used from outside; may be repeated",
      [](Options& o, Value v) { o.world.entries.push_back(v); }},
-    {"models", "FILE", "your own library models, or freertos or cmsis-rtos2; may be repeated",
+    {"models", "FILE", "your own library models, or a built-in set such as freertos or libevent; may be repeated",
      [](Options& o, Value v) { o.model_files.push_back(v); }},
     {"time-limit", "SECONDS", "then fall back to a coarser solver (default 300; 0 for none)",
      [](Options& o, Value v) { o.solving.seconds = seconds(v); }},

@@ -1,6 +1,8 @@
 #include <array>
 
+#include "base/support/algorithm.h"
 #include "gcc/arithmetic.h"
+#include "gcc/identity.h"
 
 namespace aliasfi {
 namespace {
@@ -135,6 +137,34 @@ std::optional<int64_t> possible_bits(tree integer, int depth) {
 }
 
 bool comes_from_pointer(tree integer) { return computed_with(integer, converts_pointer); }
+
+bool is_string_length(tree integer) {
+  constexpr int kMostExtraBytes = 3;
+  uint64_t extra = 0;
+  bool has_length = false;
+  std::vector<tree> pending = {integer};
+  for (int steps = 0; !pending.empty(); ++steps) {
+    tree part = without_copies(take_last(pending));
+    gassign* sum = assignment_of(part);
+    if (tree_fits_uhwi_p(part) && tree_to_uhwi(part) <= kMostExtraBytes)
+      extra += tree_to_uhwi(part);
+    else if (TREE_CODE(part) == SSA_NAME && gimple_call_builtin_p(SSA_NAME_DEF_STMT(part), BUILT_IN_STRLEN))
+      has_length = true;
+    else if (sum && gimple_assign_rhs_code(sum) == PLUS_EXPR && steps < kDeepest)
+      pending.insert(pending.end(), {gimple_assign_rhs1(sum), gimple_assign_rhs2(sum)});
+    else
+      return false;
+  }
+  return has_length && extra <= kMostExtraBytes;
+}
+
+bool is_widened(tree integer) {
+  for (int steps = 0; steps < kDeepest && !is_narrow(TREE_TYPE(integer)); ++steps)
+    if (gassign* step = assignment_of(integer);
+        step && (gimple_assign_cast_p(step) || gimple_assign_ssa_name_copy_p(step)))
+      integer = gimple_assign_rhs1(step);
+  return is_narrow(TREE_TYPE(integer));
+}
 
 bool offset_may_rebase(gassign* sum) {
   tree base = without_copies(gimple_assign_rhs1(sum));

@@ -15,6 +15,10 @@ std::optional<int64_t> possible_bits(tree integer, int depth = 0);
 
 // Whether an integer was made from a pointer in this function.
 bool comes_from_pointer(tree integer);
+// A sum of the results of strlen, and of a constant that is too small for a header.
+bool is_string_length(tree integer);
+// An integer that has been widened from one which is too small for an address.
+bool is_widened(tree integer);
 
 // Whether base + offset may take its object from the offset, as in a + (b - a).
 bool offset_may_rebase(gassign* sum);

@@ -88,6 +88,10 @@ Operand Body::callee_of(gcall* statement) {
 }
 
 Argument Body::lower_argument(tree operand, tree parameter_type) {
+  // Some ABIs pass a character as an `int`. Where that is as wide as a pointer, it is still only a byte.
+  if (gassign* widening = TREE_CODE(operand) == SSA_NAME ? dyn_cast<gassign*>(SSA_NAME_DEF_STMT(operand)) : nullptr;
+      widening && gimple_assign_cast_p(widening) && parameter_type && is_narrow(parameter_type) && !is_narrow(TREE_TYPE(operand)))
+    operand = gimple_assign_rhs1(widening);
   tree type = TREE_TYPE(operand);
   if (!integer_zerop(operand)) unit_.types.note_conversion(parameter_type, type);
   Argument passed{read(operand, type)};
@@ -116,6 +120,7 @@ Argument Body::lower_argument(tree operand, tree parameter_type) {
   } else if (INTEGRAL_TYPE_P(type) && TREE_CODE(operand) == SSA_NAME) {
     const Offsets multiples = offsets_of(operand);
     passed.number = multiples.first == 0 ? multiples.stride : 0;
+    if (is_string_length(operand)) passed.flags = Argument::kStringLength;
   }
   return passed;
 }

@@ -195,7 +195,7 @@ Operand Body::cast(gassign* statement) {
   tree source = gimple_assign_rhs1(statement);
   const bool may_be_fixed = POINTER_TYPE_P(TREE_TYPE(gimple_assign_lhs(statement))) &&
                             INTEGRAL_TYPE_P(TREE_TYPE(source)) && !comes_from_pointer(source) &&
-                            !is_atomic_result(source);
+                            !is_atomic_result(source) && (program_.bare_metal || !is_widened(source));
   return build_.merged({{value_of(source), may_be_fixed ? build_.constant(kConvertedInteger) : Operand()}});
 }
 

@@ -190,6 +190,7 @@ ObjectId Symbols::add_symbol(tree decl) {
     object.flags |= flags_of_function(decl);
     object.signature = types_.signature_of_function(decl);
     object.signature.method = build_.string(virtual_name(decl));
+    if (object.definition == Definition::None) object.mentions = records_in_prototype(TREE_TYPE(decl));
   } else {
     describe_variable(decl, object);
     object.owner = enclosing_body(decl);

@@ -1,7 +1,9 @@
 #include "program/ir/copies.h"
 
 #include "gcc/identity.h"
+#include "gcc/symbols.h"
 #include "gcc/types.h"
+#include "program/ir/scalars.h"
 
 namespace aliasfi {
 namespace {
@@ -42,10 +44,39 @@ char kind_of(tree type) {
                                                kLetters);
 }
 
+// The records that a type leads to without passing through another record.
+void add_mentions(tree type, std::vector<int64_t>& records, int depth = 0) {
+  if (depth > kDeepestNesting) return;
+  if (RECORD_OR_UNION_TYPE_P(type)) return records.push_back(identity_of(type));
+  if (FUNC_OR_METHOD_TYPE_P(type))
+    for (tree rest = TYPE_ARG_TYPES(type); rest; rest = TREE_CHAIN(rest))
+      add_mentions(TREE_VALUE(rest), records, depth + 1);
+  if (FUNC_OR_METHOD_TYPE_P(type) || POINTER_TYPE_P(type) || TREE_CODE(type) == ARRAY_TYPE)
+    add_mentions(TREE_TYPE(type), records, depth + 1);
+}
+
+// The place of a field is that of the definition, wherever else the record is declared.
+void find_home(tree record, Builder& build, Type& lowered) {
+  tree place = first_field(record);
+  const expanded_location where = expand_location(place ? DECL_SOURCE_LOCATION(place) : UNKNOWN_LOCATION);
+  if (!where.file || where.line <= 0 || in_lto_p) return;
+  lowered.home = where.sysp                                            ? Home::SystemHeader
+                 : std::string_view(where.file) == main_input_filename ? Home::MainFile
+                                                                       : Home::Header;
+  if (lowered.home == Home::Header) lowered.header = build.string(mapped_path(where.file));
+}
+
 // Fortran passes hidden arguments that its procedure types do not all show.
 bool has_reliable_prototypes() { return !lang_GNU_Fortran(); }
 
 }  // namespace
+
+std::vector<int64_t> records_in_prototype(tree function_type) {
+  std::vector<int64_t> records;
+  add_mentions(function_type, records);
+  sort_unique(records);
+  return records;
+}
 
 int64_t size_in_bytes_or_zero(tree type) {
   tree size = TYPE_SIZE_UNIT(type);
@@ -101,6 +132,7 @@ void Types::fill(TypeId id, tree type) {
   if (POINTER_TYPE_P(type) || TREE_CODE(type) == ARRAY_TYPE) {
     lowered.kind = POINTER_TYPE_P(type) ? TypeKind::Pointer : TypeKind::Array;
     lowered.element = reserve(FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? void_type_node : TREE_TYPE(type));
+    if (FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type))) lowered.mentions = records_in_prototype(TREE_TYPE(type));
   } else if (RECORD_OR_UNION_TYPE_P(type)) {
     lowered.kind = TREE_CODE(type) == RECORD_TYPE ? TypeKind::Record : TypeKind::Union;
     for_each_field(type, [&](tree field) {
@@ -112,6 +144,7 @@ void Types::fill(TypeId id, tree type) {
                                 int_byte_position(field), reserve(TREE_TYPE(field))});
     });
     std::ranges::stable_sort(lowered.fields, {}, &Field::offset);
+    find_home(type, build_, lowered);
   }
   program_.types[id] = std::move(lowered);
 }

@@ -14,6 +14,7 @@ int64_t size_in_bytes_or_zero(tree type);
 std::string identifier_text(tree name);
 std::string type_name(tree type);
 bool has_constant_offset(tree field);
+std::vector<int64_t> records_in_prototype(tree function_type);  // Their identities.
 
 template <class Visit>
 void for_each_field(tree record, Visit visit) {

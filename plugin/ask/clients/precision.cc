@@ -39,6 +39,7 @@ Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& c
     });
   };
   Precision result;
+  std::vector<uint32_t> counts;
   HashMap<uint64_t, bool> aliases;
   for (FunctionId function : program.source_functions()) {
     if (!counted[function]) continue;
@@ -50,8 +51,8 @@ Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& c
       const bool external = solution.has_external(targets);
       ++result.dereferences;
       result.external_dereferences += external;
-      result.dereference_targets +=
-          sets.size(sets.unite(touched(targets, site.span), external ? escaped : Set()));
+      counts.push_back(sets.size(sets.unite(touched(targets, site.span), external ? escaped : Set())));
+      result.dereference_targets += counts.back();
       if (contains(recent, site.pointer)) continue;
       for (Operand earlier : recent) {
         const Set other = solution.points_to(earlier);
@@ -63,6 +64,8 @@ Precision measure_precision(Solution& solution, const Table<FunctionId, bool>& c
       recent.push_back(site.pointer);
     }
   }
+  std::ranges::sort(counts);
+  result.median_targets = counts.empty() ? 0 : counts[counts.size() / 2];
   for (const CallEntry& call : CallGraph(solution).calls) {
     if (!call.indirect || call.via || !counted[solution.workspace.placement.function(call.statement)])
       continue;

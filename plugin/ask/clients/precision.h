@@ -8,6 +8,7 @@ namespace aliasfi {
 struct Precision {
   uint64_t dereferences = 0;
   uint64_t dereference_targets = 0;  // Objects. `external` counts as one, plus every object that has escaped.
+  uint64_t median_targets = 0;
   uint64_t external_dereferences = 0;
   uint64_t indirect_calls = 0;
   uint64_t external_calls = 0;  // Among the indirect ones.

@@ -6,6 +6,7 @@
 #include "ask/naming/names.h"
 #include "program/ir/binding.h"
 #include "program/ir/contexts.h"
+#include "rewrite/prepare/allocators.h"
 #include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
@@ -73,101 +74,24 @@ class BlockFinder {
     return sets_.intersect(memory_.objects_in(solution_.points_to(pointer)), mixed_);
   }
 
-  // The blocks in which the function moves a stored cursor by a computed size.
-  Set carved_by(FunctionId function) {
-    HashSet<RegisterId> moved;
-    Set blocks;
-    for (StatementId id : program_.statements_of(function)) {
-      const Statement& statement = program_.statements[id];
-      if ((statement.op == Op::Shift && program_.spans[statement.span].at.stride == 1) ||
-          (statement.op == Op::Copy && moved.contains(statement.value.reg())))
-        moved.insert(statement.result);
-      if (statement.op == Op::Store && moved.contains(statement.value.reg()))
-        blocks = sets_.unite(blocks, mixed_in(statement.value));
-    }
-    return blocks;
-  }
-
-  // The registers whose value their function, or one that it calls by name, may store.
-  Table<RegisterId, bool> stored_registers() const {
-    Table<RegisterId, std::vector<Operand>> sources(program_.registers.size());
-    std::vector<Operand> pending;
-    for (FunctionId function : program_.source_functions()) {
-      for (StatementId id : program_.statements_of(function)) {
-        const Statement& statement = program_.statements[id];
-        if (statement.op == Op::Copy || statement.op == Op::Shift)
-          sources[statement.result].push_back(statement.value);
-        if (statement.op == Op::Store) pending.push_back(statement.value);
-        if (statement.op != Op::Call) continue;
-        const Call& call = program_.calls[statement.call];
-        if (const FunctionId callee = program_.direct_callee(call))
-          bind_arguments(call, program_.functions[source_of(program_.functions, callee)],
-                         [&](Operand from, RegisterId to) { sources[to].push_back(from); });
-      }
-    }
-    Table<RegisterId, bool> stored(program_.registers.size());
-    while (!pending.empty()) {
-      const RegisterId reg = take_last(pending).reg();
-      if (!reg || stored[reg]) continue;
-      stored[reg] = true;
-      pending.insert(pending.end(), sources[reg].begin(), sources[reg].end());
-    }
-    return stored;
-  }
-
-  // Follows each such block from where it is made or carved, for as long as functions return it without
-  // storing it first.
+  // Those that are asked for records by their sizes, and that hand out mixed blocks under names that are not
+  // the callers'.
   std::map<FunctionId, Set> allocators() {
-    Table<RegisterId, Set> fresh(program_.registers.size());
-    for (FunctionId function : program_.source_functions())
-      if (const std::vector<RegisterId>& results = program_.functions[function].results; results.size() == 1)
-        fresh[results.front()] = sets_.intersect(carved_by(function), mixed_in(results.front()));
+    const Allocators supplies(program_);
     std::map<FunctionId, std::set<int64_t>> handed_out_as;
-    HashMap<RegisterId, FunctionId> returned_by;
-    const Table<RegisterId, bool> stored = stored_registers();
-    const auto hand_out = [&](FunctionId function, RegisterId to) {
-      if (const TypeId type = program_.registers[to].pointee)
-        handed_out_as[function].insert(program_.types[type].identity);
-    };
-    for (bool grew = true; std::exchange(grew, false);) {
-      const auto add = [&](RegisterId reg, Set blocks) {
-        if (stored[reg]) return;
-        grew |= !sets_.includes(fresh[reg], blocks);
-        fresh[reg] = sets_.unite(fresh[reg], blocks);
-      };
-      const auto one = [&](ObjectId id) {
-        return id ? sets_.intersect(sets_.single(id.index), mixed_) : Set();
-      };
-      for (FunctionId function : program_.source_functions()) {
-        for (StatementId id : program_.statements_of(function)) {
-          const Statement& statement = program_.statements[id];
-          if (statement.op == Op::Copy || statement.op == Op::Shift)
-            add(statement.result, statement.value.reg() ? fresh[statement.value.reg()]
-                                                        : one(program_.constant_object(statement.value)));
-          if (const auto from = returned_by.find(statement.value.reg());
-              statement.op == Op::Copy && from != returned_by.end())
-            hand_out(from->second, statement.result);
-          if (!statement.call || program_.calls[statement.call].results.size() != 1) continue;
-          const Call& call = program_.calls[statement.call];
-          const FunctionId callee = program_.direct_callee(call);
-          add(call.results.front(), one(call.heap));
-          if (!callee || program_.functions[callee].results.size() != 1) continue;
-          const FunctionId source = source_of(program_.functions, callee);
-          add(call.results.front(), fresh[program_.functions[source].results.front()]);
-          returned_by[call.results.front()] = source;
-          hand_out(source, call.results.front());
-        }
-      }
-    }
+    for (const Call& call : program_.calls)
+      if (const FunctionId callee = program_.direct_callee(call))
+        if (const TypeId record = supplies.record_asked_of(call))
+          handed_out_as[source_of(program_.functions, callee)].insert(program_.types[record].identity);
     std::map<FunctionId, Set> found;
     for (const auto& [id, types] : handed_out_as) {
       const Function& function = program_.functions[id];
-      const Object& object = program_.objects[function.object];
-      const RegisterId result = function.results.front();
-      if (types.size() >= kFewestTypesFromAllocator && function.fresh.empty() &&
-          !object.has(Role::Modelled) && !program_.registers[result].pointee && !fresh[result].empty() &&
-          program_.text(object.signature.classes).find('i') != std::string::npos)
-        found.emplace(id, fresh[result]);
+      if (types.size() < kFewestTypesFromAllocator || function.results.size() != 1 ||
+          program_.object_of(id).has(Role::Modelled))
+        continue;
+      if (const Set blocks = mixed_in(function.results.front());
+          !blocks.empty() && !supplies.only_allocates(id))
+        found.emplace(id, blocks);
     }
     return found;
   }

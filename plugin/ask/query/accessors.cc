@@ -3,6 +3,8 @@
 #include "ask/clients/call_graph.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/scalars.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 namespace {
@@ -18,6 +20,19 @@ std::string text_of(const PreparedProgram& program, FunctionId function, Stateme
   if (!last) return "";
   if (last->kind == SiteKind::Asm) return "asm";
   return fmt::format("{}{}", program.text(last->text), last->kind == SiteKind::Call ? "()" : "");
+}
+
+// The scalars of the variable. None where an access of any type may touch it.
+std::vector<AccessType> fields_of(const PreparedProgram& program, const Place& variable) {
+  if (variable.field.record) return {variable.field};
+  std::vector<AccessType> fields;
+  bool is_storage = !variable.type || variable.is_in_union;
+  if (!is_storage)
+    for_each_scalar(program, variable.type, Span::anywhere(), [&](const Scalar& scalar) {
+      fields.push_back(scalar.field);
+      is_storage |= scalar.filler_size != 0 || !scalar.bytes.at.exact() || !scalar.field.record;
+    });
+  return is_storage ? std::vector<AccessType>() : fields;
 }
 
 }  // namespace
@@ -36,6 +51,17 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
     bytes.content = Content::Bytes;
     if (const CellId cell = memory.cell(pointer, bytes)) parts[object].push_back(memory[cell].span);
   }
+  const std::vector<AccessType> fields =
+      program.rules ? fields_of(program, variable) : std::vector<AccessType>();
+
+  HashMap<AccessTypeId, bool> fitting;
+  const auto fits = [&](AccessTypeId type) {
+    return fields.empty() || memoised(fitting, type, [&] {
+             return any_of(fields, [&](const AccessType& field) {
+               return program.rules->can_touch(program, type, field);
+             });
+           });
+  };
   HashMap<uint64_t, Set> hits;
   const auto hit = [&](Set pointers, SpanId span) {
     // A copy carries text along, but its other parts say which bytes it touches.
@@ -58,7 +84,7 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
   for (FunctionId function : program.source_functions()) {
     for (StatementId id : program.statements_of(function)) {
       const Statement& statement = program.statements[id];
-      if (statement.op != op) continue;
+      if (statement.op != op || !fits(program.spans[statement.span].type)) continue;
       const Set pointers = solution.points_to(statement.pointer);
       const bool listed = hit(pointers, statement.span);
       if (listed || (accessors.unknown_code && solution.has_external(pointers)))

@@ -7,6 +7,8 @@
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
 #include "program/ir/layout.h"
+#include "program/ir/scalars.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 namespace {
@@ -45,11 +47,13 @@ class Evaluator {
     if (!term.place) return term.value;
     if (kind_of(term.type) == TypeKind::Array) return address_of(term).value;
     if (!point_) fail("it needs a line to be evaluated at; name the variable itself");
-    return {solution_.loaded(point_->statement, term.place->pointers, term.place->span),
-            {},
-            {*term.place},
-            "",
-            {term.value}};
+    // Without its type, the load of a private field would see all that unknown code writes around it.
+    Place place = *term.place;
+    if (program_.unknown_memory && place.field.record)
+      if (const AccessTypeId type = program_.rules->type_of_field(program_, place.field);
+          program_.rules->is_private(type))
+        place.span.type = type;
+    return {solution_.loaded(point_->statement, place.pointers, place.span), {}, {place}, "", {term.value}};
   }
 
  private:
@@ -166,6 +170,12 @@ class Evaluator {
       fail("there is no member '{}'{}", name, suggestion(name, member_names(program_, record.type)));
     const Offsets start = record.place->span == Span::anywhere() ? Offsets() : record.place->span.at;
     record.place->span = {start + Offsets::exactly(field.offset), size_of(field.type)};
+    record.place->is_in_union |= kind == TypeKind::Union;
+    record.place->field = {};
+    if (!record.place->is_in_union && !program_.types[field.type].is_aggregate())
+      for_each_scalar(program_, record.type, Span::of(field.offset, 1), [&](const Scalar& scalar) {
+        if (!scalar.in_union) record.place->field = scalar.field;
+      });
     record.type = record.place->type = field.type;
     return record;
   }

@@ -27,6 +27,8 @@ struct Place {
   Span span;
   TypeId type;
   std::string in_register;  // The name of a local that has no bytes, as GCC keeps it in a register.
+  AccessType field;         // If it is a scalar member of a struct that lies in no union.
+  bool is_in_union = false;
 };
 
 struct Evaluated {

@@ -133,7 +133,9 @@ void ExternalFlow::add_statement(FunctionId function, StatementId id) {
                   fact_of(statement.result, id), Contribution::Carries,
                   {StepKind::Loaded, id, kExternalObject, {}, statement.result});
     case Op::Store:
-      if (statement.value) let_out(fact_of(statement.pointer, id), id, statement.value);
+      if (statement.value &&
+          !(program_.unknown_memory && program_.rules->is_private(program_.spans[statement.span].type)))
+        let_out(fact_of(statement.pointer, id), id, statement.value);
       if (const FactId value = fact_of(statement.value, id))
         link(value, hub(cells(), scattered_, false, [&](uint32_t cell) { return written(CellId(cell)); }),
              Contribution::Carries, {StepKind::Stored, id, kExternalObject, statement.value, {}});
@@ -174,6 +176,14 @@ void ExternalFlow::add_call(StatementId id) {
   }
 }
 
+Set ExternalFlow::held_in_public(ObjectId object) {
+  Set held;
+  for (const auto& [cell, part] : solution_.written_cells(object))
+    if (!program_.unknown_memory || !program_.rules->is_private(memory_[cell].span.type))
+      held = sets_.unite(held, part);
+  return held;
+}
+
 void ExternalFlow::add_escape(ObjectId id) {
   const FactId escaped = fact_of(id);
   const Object& object = program_.objects[id];
@@ -187,7 +197,7 @@ void ExternalFlow::add_escape(ObjectId id) {
   if (!object.holds_data()) return;
   if (memory_.is_pooled(id)) link(escaped, fact_of(program_.rules->pool()));
   if (!memory_.is_pooled(id) || id == program_.rules->pool())
-    link(escaped, escapes_of(solution_.held_by(id)), Contribution::Holds);
+    link(escaped, escapes_of(held_in_public(id)), Contribution::Holds);
   if (const CellId whole = memory_.storage(memory_.anywhere_in(id), Span::anywhere());
       whole && !object.has(Object::kReadOnly))
     link(escaped, written(whole), Contribution::Lends);

@@ -86,6 +86,7 @@ class ExternalFlow {
   FactId escapes_of(Set addresses);
   void add_statement(FunctionId function, StatementId id);
   void add_call(StatementId id);
+  Set held_in_public(ObjectId object);
   void add_escape(ObjectId object);
   void add_cells();
   void find_distances();

@@ -191,7 +191,8 @@ class VisibleNames {
       found.type = type;
       for (AddressId target : solution_.workspace.sets.elements<AddressId>(solution_.points_to(id))) {
         const Address& address = solution_.workspace.memory[target];
-        if (is_external(target) || program_.objects[address.object].kind == ObjectKind::Heap)
+        if (is_external(target) || program_.objects[address.object].kind == ObjectKind::Heap ||
+            address.object == program_.unknown_memory)
           found.objects.push_back(address);
       }
     }

@@ -15,6 +15,7 @@ enum class StepKind : uint8_t {
   FromUnknownCall,
   FromUnknownCaller,  // Its statement is the function's first.
   FromEscapedObject,
+  HandedBack,  // An unknown address is used as a private record, and so is one of the escaped objects.
   Escapes,
 };
 

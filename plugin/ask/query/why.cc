@@ -4,6 +4,7 @@
 
 #include "base/support/algorithm.h"
 #include "program/ir/binding.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 namespace {
@@ -87,9 +88,20 @@ Explainer::Search Explainer::begin(ObjectId target) {
   return search;
 }
 
+// Whether the target gets into the step's result only as one of the objects that `external` stands for.
+bool Explainer::names_external(const Step& step, ObjectId target) {
+  if (!program_.unknown_memory || step.subject || step.kind == StepKind::Loaded) return false;
+  const Statement& shift = program_.statements[step.statement];
+  if (shift.op != Op::Shift || !program_.rules->is_private(program_.spans[shift.span].type)) return false;
+  return solution_.has_external(solution_.points_to(shift.value)) && solution_.escaped(target) &&
+         !carried(shift.result, target, addresses_of(target)).empty();
+}
+
 void Explainer::follow(Search& search, Step step, size_t next, Set wanted) {
   if (step.kind == StepKind::Allocated) {
     if (step.subject != search.target) return;
+  } else if (names_external(step, search.target)) {
+    step.kind = StepKind::HandedBack;
   } else if (step.kind != StepKind::Loaded) {
     if (const Statement& statement = program_.statements[step.statement];
         statement.op == Op::Shift && !step.subject)
@@ -119,10 +131,19 @@ Set Explainer::cells_read(Set pointers, const Span& span) {
     std::vector<AddressId> pending = sets_.elements<AddressId>(pointers);
     HashSet<AddressId> seen(pending.begin(), pending.end());
     HashSet<uint32_t> cells;
+    bool has_all_copies = program_.unknown_memory && span.type && !program_.rules->is_opaque(span.type) &&
+                          !program_.rules->meets_private(span.type);
     while (!pending.empty()) {
       const AddressId pointer = take_last(pending);
       if (const CellId cell = memory_.storage(pointer, span))
         for (CellId other : memory_.overlapping(cell)) cells.insert(other.index);
+      // Unknown code may have copied a private field from any other escaped object.
+      if (program_.unknown_memory && (is_external(pointer) || solution_.escaped(memory_[pointer].object)) &&
+          !std::exchange(has_all_copies, true))
+        for (ObjectId other : program_.objects.ids())
+          if (solution_.escaped(other) && program_.objects[other].holds_data() &&
+              seen.insert(memory_.anywhere_in(other)).second)
+            pending.push_back(memory_.anywhere_in(other));
       // A wrapper may have filled the block before it got this name.
       if (const auto earlier = earlier_names_.find(memory_[pointer].object); earlier != earlier_names_.end())
         for (ObjectId block : earlier->second)
@@ -159,7 +180,7 @@ std::vector<Step> Explainer::finish(Search& search) {
       const Statement& load = program_.statements[step.statement];
       follow_memory(search, {solution_.points_to(load.pointer), program_.spans[load.span], {}}, index,
                     wanted);
-    } else if (step.from.reg()) {
+    } else if (step.from.reg() && step.kind != StepKind::HandedBack) {
       follow_register(search, step.from.reg(), index, wanted);
     } else {
       std::vector<Step> chain;
@@ -228,12 +249,24 @@ std::vector<Step> Explainer::steps_to(ExternalFlow::FactId fact) {
   return chain;
 }
 
+// Puts in front of a chain how its target has escaped, and where its unknown address comes from.
+std::vector<Step> Explainer::after_escape(const std::vector<Step>& rest, ObjectId target) {
+  std::vector<Step> chain =
+      target == program_.unknown_memory ? std::vector<Step>() : steps_to(flow().has_escaped(target));
+  const std::set<Step> told(chain.begin(), chain.end());
+  for (const Step& step : steps_to(flow().holds_external(rest.front().from)))
+    if (!told.contains(step)) chain.push_back(step);
+  chain.insert(chain.end(), rest.begin(), rest.end());
+  return chain;
+}
+
 std::vector<Step> Explainer::explain(const Evaluated& value, ObjectId target, Set addresses) {
   std::vector<Step> chain;
   if (target != kExternalObject) {
     chain = search_from(value, target, addresses);
     // The question itself may have moved the address, as &p->member does.
     if (chain.empty() && !addresses.empty()) chain = search_from(value, target, {});
+    if (!chain.empty() && chain.front().kind == StepKind::HandedBack) return after_escape(chain, target);
     if (!chain.empty() || !solution_.has_external(value.targets)) return chain;
     chain = steps_to(flow().has_escaped(target));
   }

@@ -45,6 +45,8 @@ class Explainer {
   std::vector<Step> search_from(const Evaluated& value, ObjectId target, Set addresses);
   std::vector<Step> steps_to(ExternalFlow::FactId fact);
   std::vector<Step> explain_escape(ObjectId object, const ExternalFlow::Link& link, ObjectId holder);
+  std::vector<Step> after_escape(const std::vector<Step>& rest, ObjectId target);
+  bool names_external(const Step& step, ObjectId target);
   ExternalFlow& flow();
   Set addresses_of(ObjectId object);
   Set carried(Operand value, ObjectId target, Set wanted);

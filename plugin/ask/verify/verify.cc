@@ -378,6 +378,10 @@ class Verifier {
       const Site& site = program_.sites[id];
       if (!site.indirect) continue;
       verdict_.targets_seen += objects.size();
+      if (site.span) {
+        ++verdict_.dereferences_run;
+        verdict_.objects_touched += objects.size();
+      }
       if (site.kind != SiteKind::Call)
         verdict_.static_targets += sets_.size(memory_.objects_in(solution_.points_to(site.pointer)));
       if (site.kind == SiteKind::Call)

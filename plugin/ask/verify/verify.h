@@ -27,6 +27,8 @@ struct Verdict {
   uint64_t external_facts = 0;  // Only `external` covers it.
   uint64_t sites_run = 0;
   uint64_t static_targets = 0;  // Of the indirect sites that ran.
+  uint64_t dereferences_run = 0;
+  uint64_t objects_touched = 0;  // By those.
   uint64_t targets_seen = 0;
   uint64_t indirect_edges_seen = 0;
   uint64_t constants_seen = 0;

@@ -29,6 +29,7 @@ enum class Limit : uint8_t {
   ListedLiterals,
   ContextSize,
   LibraryContextSize,
+  GuessedCallees,
 };
 
 struct LimitInfo {
@@ -86,6 +87,10 @@ constexpr LimitInfo kLimits[] = {
     {"statements of a context", 400},
     // A template of the C++ library does its work a dozen calls down. This covers an insertion into a map.
     {"statements of a context from a system header", 20'000},
+    // A table of operations has a few implementations, and a type of std::function a few handlers. With more,
+    // most
+    // copies would never be called.
+    {"functions that get a context at a call through a pointer", 8},
 };
 
 // Only the tests change these, to show that no value of a limit removes a fact.

@@ -97,6 +97,7 @@ class Comparison {
       json.key("seconds").number(row.seconds);
       json.key("dereferences").count(p.dereferences);
       json.key("dereference_targets").count(p.dereference_targets);
+      json.key("median_targets").count(p.median_targets);
       json.key("external_dereferences").count(p.external_dereferences);
       json.key("pairs").count(p.pairs);
       json.key("no_alias_pairs").count(p.no_alias_pairs);

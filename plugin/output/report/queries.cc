@@ -8,6 +8,7 @@
 #include "base/support/error.h"
 #include "output/report/json.h"
 #include "output/report/text.h"
+#include "solve/engine/andersen.h"
 
 namespace aliasfi {
 
@@ -68,7 +69,15 @@ void Queries::points_to(const Words& operands) {
                                            find_calls(program_, solved.workspace.placement, operands.back()))
                  : CalledFrom{in_every_context(solved, lines)};
   if (points.empty()) throw Error("no call at {} runs {}", operands.back(), operands[0]);
-  const Evaluated value = evaluate_pointer(solved, points, operands[1]);
+  Evaluated value = evaluate_pointer(solved, points, operands[1]);
+  // A long set has stopped listing the escaped objects that flow into it, and this question is about them.
+  if (solved.workspace.sets.contains(value.targets, kElided.index)) {
+    if (!listing_) {
+      listing_ = std::make_shared<Andersen>(solved.workspace);
+      listing_->solve_for_explaining();
+    }
+    value.targets = evaluate_pointer(*listing_, points, operands[1]).targets;
+  }
   std::vector<std::string> names =
       names_.spelled(names_.of_addresses(value.targets), points.front().function);
   if (!value.in_register.empty()) names.push_back(value.in_register.substr(value.in_register.rfind(':') + 1));

@@ -60,6 +60,7 @@ class Queries {
   Sources sources_;
   std::optional<CallGraph> call_graph_;
   std::optional<Explainer> explainer_;
+  std::shared_ptr<Andersen> listing_;  // A solve in which every set lists its escaped members.
   // Both forms are written, and the one that was asked for is kept.
   std::string text_;
   std::optional<JsonWriter> json_;

@@ -108,6 +108,9 @@ std::string Queries::describe(const Step& step) {
       return "this call runs unknown code, which may return any address that it knows";
     case StepKind::FromUnknownCaller:
       return fmt::format("unknown code may call {} with any address that it knows", subject);
+    case StepKind::HandedBack:
+      return fmt::format("it is used as a record that unknown code does not know, which may lie in {}",
+                         subject);
     case StepKind::FromEscapedObject:
       return fmt::format("unknown code may have written {}, which has escaped", subject);
     default:

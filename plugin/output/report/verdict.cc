@@ -61,6 +61,8 @@ std::string verdicts_json(const PreparedProgram& program,
         {"sites_run", verdict.sites_run},
         {"static_targets", verdict.static_targets},
         {"targets_seen", verdict.targets_seen},
+        {"dereferences_run", verdict.dereferences_run},
+        {"objects_touched", verdict.objects_touched},
         {"indirect_edges_seen", verdict.indirect_edges_seen},
         {"constants_seen", verdict.constants_seen}};
     for (const auto& [name, count] : counts) json.key(name).count(count);

@@ -13,7 +13,9 @@ inline auto fields(Position& x) { return std::tie(x.file, x.line, x.column); }
 inline auto fields(Offsets& x) { return std::tie(x.first, x.last, x.stride); }
 inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content, x.type); }
 inline auto fields(Field& x) { return std::tie(x.name, x.offset, x.type); }
-inline auto fields(Type& x) { return std::tie(x.kind, x.size, x.name, x.element, x.fields, x.identity); }
+inline auto fields(Type& x) {
+  return std::tie(x.kind, x.size, x.name, x.element, x.fields, x.identity, x.home, x.header, x.mentions);
+}
 inline auto fields(AccessType& x) { return std::tie(x.kind, x.scalar, x.record, x.at); }
 inline auto fields(Signature& x) { return std::tie(x.classes, x.kinds, x.c_type, x.method); }
 inline auto fields(MemberArray& x) { return std::tie(x.start, x.size, x.of_characters); }
@@ -29,7 +31,7 @@ inline auto fields(VirtualOperands& x) { return std::tie(x.vuse, x.vdef); }
 
 inline auto fields(Object& x) {
   return std::tie(x.kind, x.definition, x.flags, x.name, x.symbol, x.unit, x.section, x.position, x.last_line,
-                  x.size, x.type, x.owner, x.body, x.alias_of, x.signature);
+                  x.size, x.type, x.owner, x.body, x.alias_of, x.signature, x.mentions);
 }
 inline auto fields(Formula& x) {
   return std::tie(x.op, x.bits, x.is_signed, x.number, x.loaded, x.left, x.right);
@@ -72,7 +74,9 @@ constexpr size_t fields_after(uint32_t version) {
       kIsOneOf<T, Span, Type> + 2 * kIsOneOf<T, Register, Argument> + 3 * kIsOneOf<T, Program>;
   constexpr size_t kAddedIn3 = kIsOneOf<T, Statement, Block, Signature> + 2 * kIsOneOf<T, Address>;
   constexpr size_t kAddedIn4 = kIsOneOf<T, Program>;
-  return (version < 2 ? kAddedIn2 : 0) + (version < 3 ? kAddedIn3 : 0) + (version < 4 ? kAddedIn4 : 0);
+  constexpr size_t kAddedIn5 = 3 * kIsOneOf<T, Type> + kIsOneOf<T, Object>;
+  return (version < 2 ? kAddedIn2 : 0) + (version < 3 ? kAddedIn3 : 0) + (version < 4 ? kAddedIn4 : 0) +
+         (version < 5 ? kAddedIn5 : 0);
 }
 
 template <class T>

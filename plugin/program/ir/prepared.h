@@ -12,6 +12,16 @@ struct StackSize {
   ObjectId holder;  // If there is one, the number is the offset of the size in it.
 };
 
+// What a heap block is allocated as.
+struct BlockLayout {
+  enum Kind : uint8_t {
+    kOpen,   // It begins with the type. Longer records that begin alike fit, and the room behind holds any.
+    kExact,  // It is one value of the type, or an array.
+    kText,
+  } kind = kOpen;
+  TypeId type;
+};
+
 class TypeRules;
 
 struct PreparedProgram : Program {
@@ -19,7 +29,12 @@ struct PreparedProgram : Program {
 
   // The outside memory that holds no other records than these.
   std::map<ObjectId, std::vector<TypeId>> outside_records;
-  std::map<SiteId, StackSize> stack_sizes;  // Where a model tells, and it is a constant.
+  std::map<SiteId, StackSize> stack_sizes;        // Where a model tells, and it is a constant.
+  std::map<ObjectId, BlockLayout> block_layouts;  // Those of the source's blocks that have one.
+  // Unknown code's own memory, if some record is private to the program.
+  ObjectId unknown_memory;
+  // The copy that a function becomes in the result of a shift with kToContext. pair_key() makes the keys.
+  HashMap<uint64_t, ObjectId> called_contexts;
   // Only the typed model has rules. The spans' types are then numbered by them.
   std::shared_ptr<const TypeRules> rules;
   uint32_t copied_functions = 0;  // They come last.

@@ -62,6 +62,9 @@ struct Field {
   TypeId type;
 };
 
+// Where a record is defined. Before section format 5 that is not known.
+enum class Home : uint8_t { Unknown, MainFile, Header, SystemHeader, Last = SystemHeader };
+
 // Types give names to offsets, and say where the arrays and the pointers are.
 struct Type {
   // The identities that are no hashes. That of a number, which carries no address, is its size.
@@ -74,6 +77,9 @@ struct Type {
   TypeId element;             // Of an array, or what a pointer points to.
   std::vector<Field> fields;  // By offset.
   int64_t identity = 0;       // The same for compatible types in all units.
+  Home home = Home::Unknown;
+  StringId header = kEmptyString;  // If that is its home.
+  std::vector<int64_t> mentions;   // Of a pointer to a function: the records in that function's prototype.
 
   // Two types with one hash are merely taken for the same, so a short one will do.
   static constexpr int64_t identity_from(uint64_t hash) { return static_cast<int64_t>(hash >> 28 | 128); }
@@ -92,6 +98,7 @@ enum class AccessKind : uint8_t {
   // A number that is loaded and stored unchanged, and so may be part of a pointer. No unit has this kind
   // either.
   MovedNumber,
+  Foreign,  // What unknown code writes: it meets all but the private fields. No unit has this kind.
   Last = Packed
 };
 
@@ -177,6 +184,7 @@ struct Object {
   FunctionId body;
   ObjectId alias_of;
   Signature signature;
+  std::vector<int64_t> mentions;  // Of a function that is only declared: the records in its prototype.
   Copying<ObjectId> copying;
 
   bool has(uint32_t flag) const { return (flags & flag) != 0; }
@@ -208,8 +216,11 @@ struct Address {
   bool names_member = false;        // &s.first rather than &s. It changes only the name that is shown.
   MemberArray array;                // That it was taken from.
   StringId literal = kEmptyString;  // How the string literal ends. Empty for any.
+  bool is_reused = false;           // Its block has been handed out again, so its layout no longer counts.
   auto operator<=>(const Address&) const = default;
-  size_t hash() const { return mix(at.hash() + array.size, pair_key(object, literal) * 2 + names_member); }
+  size_t hash() const {
+    return mix(at.hash() + array.size, pair_key(object, literal) * 4 + is_reused * 2 + names_member);
+  }
 };
 
 // Integers that may be addresses. Each memory model replaces these before anything else reads the Program.
@@ -308,6 +319,9 @@ struct Statement {
     kToCharacters = 1 << 9,  // Which is one of characters.
     kSetsTable = 1 << 10,    // A constructor or a destructor stores its own object's table pointer.
     kSameBytes = 1 << 11,    // A copy between a word and a float that converts nothing, as std::bit_cast is.
+    // A shift by nothing, after which a block may be used for the span's type, or without one for any.
+    kReuses = 1 << 12,
+    kToContext = 1 << 13,  // A shift by nothing, from each function to its copy for one call.
   };
   Op op = Op::Mark;
   uint32_t flags = 0;
@@ -345,6 +359,7 @@ struct Argument {
     kKnownBits = 1 << 7,         // A choice among constants. `number` has every bit that it may have.
     kCode = 1 << 8,              // A pointer to a function.
     kBase = 1 << 9,              // The `this` that a constructor gives to that of a base class.
+    kStringLength = 1 << 10,     // The length of some strings, and a few bytes more.
   };
   std::vector<Operand> parts;  // One for a scalar, one for each piece of an aggregate.
   uint32_t flags = 0;
@@ -376,6 +391,7 @@ struct Call {
   ObjectId via;   // The library function that makes this call back.
   // It only gives a callback its own arguments. The call graph has the edge where the library runs it.
   bool only_binds = false;
+  uint32_t passed_through = 0;  // A bit for each argument that statements of the caller copy to the result.
   SiteId site;
 };
 

@@ -6,6 +6,9 @@
 namespace aliasfi {
 namespace {
 
+constexpr uint32_t kOfPreparedPrograms =
+    Statement::kAfterLoad | Statement::kAfterStore | Statement::kReuses | Statement::kToContext;
+
 struct IdChecker {
   const Program& program;
   bool valid = true;
@@ -143,8 +146,7 @@ class FunctionChecker {
 
   bool holds(const Function& function, StatementId id) {
     const Statement& statement = program_.statements[id];
-    if (bool(statement.call) != (statement.op == Op::Call) || statement.has(Statement::kAfterLoad) ||
-        statement.has(Statement::kAfterStore))
+    if (bool(statement.call) != (statement.op == Op::Call) || (statement.flags & kOfPreparedPrograms) != 0)
       return false;
     switch (statement.op) {
       case Op::Copy:

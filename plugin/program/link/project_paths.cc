@@ -20,6 +20,7 @@ std::string common_folder(const std::vector<std::string_view>& paths) {
 std::vector<StringId> own_files(const Program& program) {
   HashSet<StringId> files = {program.unit};
   for (const Object& object : program.objects) files.insert(object.position.file);
+  for (const Type& type : program.types) files.insert(type.header);
   StringId last;
   for (const Statement& statement : program.statements)
     if (std::exchange(last, statement.position.file) != statement.position.file) files.insert(last);

@@ -10,6 +10,7 @@
 #include "program/ir/symbols.h"
 #include "rewrite/contexts/copier.h"
 #include "rewrite/contexts/flows.h"
+#include "rewrite/contexts/guesses.h"
 
 namespace aliasfi {
 namespace {
@@ -21,6 +22,7 @@ class Cloning {
         program_(build.program()),
         options_(options),
         flows_(find_flows(program_)),
+        guesses_(guess_callees(build, flows_, options_.calls)),
         is_live_(program_.functions.size()),
         call_counts_(program_.functions.size()),
         definitions_(program_.registers.size()),
@@ -138,6 +140,11 @@ class Cloning {
         consider(caller, in_source, id, callee);
       else if (const FunctionId other = program_.direct_callee(program_.calls[statement.call]))
         make_live(other);
+      else if (const auto guessed =
+                   guesses_.find(source_of(program_.registers, program_.calls[statement.call].callee.reg()));
+               guessed != guesses_.end())
+        for (FunctionId likely : guessed->second)
+          if (likely != source) consider(caller, in_source, id, likely);
     }
   }
 
@@ -156,7 +163,7 @@ class Cloning {
     context.is_asked = leads_to_asked_[callee] && (caller.is_asked || contains(options_.calls, in_source));
     uint64_t place = 0;
     for (RegisterId result : program_.calls[program_.statements[id].call].results)
-      if (flows.is_copied()) set_number(result, mix(request.key, ++place));
+      if (flows.is_copied() && !is_through_pointer(id)) set_number(result, mix(request.key, ++place));
     if (context.is_asked) {
       request.key = mix(callee.index, 5);
       request.rank = 0;
@@ -164,13 +171,17 @@ class Cloning {
       return redirect(id, caller.function);
     } else if (const bool recurs = in_copy && flows.place > flows_[source].place;
                recurs || !flows.is_copied() ||
-               (!in_copy && call_counts_[callee] == 1 && !renames_blocks(callee))) {
+               (!in_copy && call_counts_[callee] == 1 && !renames_blocks(callee) &&
+                !is_through_pointer(id))) {
       if (flows.joins_callers() && (recurs || !flows.is_copied()))
         note_joined(callee, recurs ? JoinedCallers::Cause::Recursion : JoinedCallers::Cause::Size);
       return fall_back(id, callee);
     }
     // The budget has been checked for the outermost copy, with all that it calls.
     if (in_copy && !caller.is_asked) request.rank = 0;
+    // A guess may be wrong, so the program's own calls by name come first.
+    if (is_through_pointer(id) && !program_.object_of(callee).has(Object::kInSystemHeader))
+      request.rank = flows.weight + 2 * uint64_t{UINT32_MAX};
     waiting_.push(request);
   }
 
@@ -189,9 +200,17 @@ class Cloning {
     make_live(callee);
   }
 
+  bool is_through_pointer(StatementId call) const {
+    return bool(program_.calls[program_.statements[call].call].callee.reg());
+  }
+
   void redirect(StatementId call, FunctionId callee) {
-    program_.calls[program_.statements[call].call].callee =
-        build_.address_of(program_.functions[callee].object);
+    Operand& target = program_.calls[program_.statements[call].call].callee;
+    const ObjectId copy = program_.functions[callee].object;
+    if (target.reg())
+      program_.called_contexts[pair_key(target.reg(), source_of(program_.objects, copy))] = copy;
+    else
+      target = build_.address_of(copy);
   }
 
   void serve(const Request& request) {
@@ -226,8 +245,9 @@ class Cloning {
 
   Rewriter& build_;
   PreparedProgram& program_;
-  const ContextOptions& options_;
-  const Table<FunctionId, Flows> flows_;
+  ContextOptions options_;
+  Table<FunctionId, Flows> flows_;
+  const Guesses guesses_;
   std::optional<Copier> copier_;
   Table<FunctionId, bool> is_live_;
   Table<FunctionId, bool> leads_to_asked_;

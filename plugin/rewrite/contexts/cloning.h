@@ -2,8 +2,9 @@
 // to a copy of that function, and so do the copy's own calls. Each copy has its own blocks, as in Lattner,
 // Lenharth and Adve's heap cloning (2007). The solvers see only a larger program.
 //
-// Calls that pass the same values share a copy, so the members of one container are copied once for it. Calls
-// through pointers, recursion and whatever exceeds the budget go to the source function, as without contexts.
+// Calls that pass the same values share a copy, so the members of one container are copied once for it. A
+// call through a pointer gets copies of its likely targets (guesses.h). Recursion and whatever exceeds the
+// budget go to the source function, as without contexts.
 #pragma once
 
 #include <optional>

@@ -62,6 +62,7 @@ class FlowFinder {
   void examine(FunctionId id) {
     const Function& function = program_.functions[id];
     own_ = id;
+    links_own_blocks_ = false;
     Flows& flows = flows_[id];
     for_each_parameter(function, [&](RegisterId reg) { registers_[reg] = kHiddenInputs; });
     for (size_t i = 0; i < function.parameters.size(); ++i)
@@ -70,7 +71,7 @@ class FlowFinder {
       for (StatementId at : program_.statements_of(id)) follow(program_.statements[at]);
     for (RegisterId result : function.results) flows.returned |= inputs_in(result);
     // The solvers bind a wrapper's block and what it passes through at each call already.
-    if (!function.fresh.empty() && flows.mixed == 0) flows.returned = 0;
+    if (!function.fresh.empty() && flows.mixed == 0 && !links_own_blocks_) flows.returned = 0;
     if (flows.allocates()) find_handed_out(function, flows);
     const bool in_library = program_.object_of(id).has(Object::kInSystemHeader);
     flows.is_generic |= in_library;
@@ -105,6 +106,8 @@ class FlowFinder {
       add(objects_[object], value);
     else if (value != 0 && inputs_in(pointer) != 0 && (value | inputs_in(pointer)) != kOwnBlock)
       flows_[own_].mixed |= value | inputs_in(pointer);
+    else if (value == kOwnBlock && inputs_in(pointer) == kOwnBlock)
+      links_own_blocks_ = true;
   }
 
   bool is_untyped_pointer(RegisterId reg) const {
@@ -210,6 +213,7 @@ class FlowFinder {
   Table<RegisterId, bool> leaves_;   // As an allocator's block.
   Table<RegisterId, Inputs> parameters_;
   bool grew_ = false;
+  bool links_own_blocks_ = false;  // As a constructor does that allocates a header and its array.
 };
 
 }  // namespace

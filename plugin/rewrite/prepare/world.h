@@ -20,6 +20,7 @@ struct World {
   std::vector<std::string> entries;  // The user's roots: a symbol, or unit:symbol.
   // The user's promise that no code is loaded at run time, so that the exports serve only dlsym.
   bool closed = false;
+  bool open_records = false;      // Unknown code knows every record, also those that no header shows it.
   bool private_sections = false;  // The promise that nobody uses a variable for the section that it lies in.
   std::optional<std::vector<std::string>> exported;  // Unknown before the link.
 

@@ -3,16 +3,19 @@
 #include "base/support/algorithm.h"
 #include "base/support/components.h"
 #include "base/support/text.h"
+#include "rewrite/prepare/allocators.h"
 
 namespace aliasfi {
 namespace {
+
+constexpr uint32_t kMostPassedThrough = 32;  // The bits of Call::passed_through.
 
 class WrapperFinder {
  public:
   explicit WrapperFinder(Rewriter& build)
       : build_(build),
         program_(build.program()),
-        sources_(program_.registers.size()),
+        allocators_(program_), sources_(program_.registers.size()),
         callees_(program_.functions.size()) {}
 
   void run() {
@@ -58,9 +61,15 @@ class WrapperFinder {
     for (FunctionId id : program_.functions.ids())
       for (StatementId statement : program_.statements_of(id))
         if (const CallId call = program_.statements[statement].call;
-            call && program_.direct_callee(program_.calls[call]) &&
-            any_of(program_.calls[call].results, [&](RegisterId result) { return returned_[result]; }))
-          callees_[id].push_back(program_.direct_callee(program_.calls[call]));
+            call && any_of(program_.calls[call].results, [&](RegisterId result) { return returned_[result]; }))
+          std::ranges::copy(likely_callees(program_.calls[call]), std::back_inserter(callees_[id]));
+  }
+
+  // An allocator is often called through a pointer, so that its user can replace it.
+  std::vector<FunctionId> likely_callees(const Call& call) const {
+    std::vector<FunctionId> callees = allocators_.callees_of(call);
+    if (call.callee.reg()) std::erase_if(callees, [&](FunctionId id) { return !allocators_.only_allocates(id); });
+    return callees;
   }
 
   void index_call(const Call& call, std::vector<Operand>& kept) {
@@ -112,21 +121,20 @@ class WrapperFinder {
         !program_.text(program_.object_of(id).signature.classes).starts_with('p'))
       return;
     std::vector<ObjectId> fresh;
-    HashMap<RegisterId, const Call*> call_results;
+    HashMap<RegisterId, Call*> call_results;
     for (StatementId statement_id : program_.statements_of(id)) {
       const Statement& statement = program_.statements[statement_id];
       // A model puts the address of its new block into one register, and uses only that.
-      ObjectId block = statement.op == Op::Copy ? program_.constant_object(statement.value) : ObjectId();
+      ObjectId block = new_block_of(program_, statement);
       RegisterId holder = statement.result;
       if (statement.call && program_.calls[statement.call].results.size() == 1) {
         name_block(id, statement);
-        const Call& call = program_.calls[statement.call];
-        block = call.heap;
+        Call& call = program_.calls[statement.call];
+ block = call.heap;
         holder = call.results.front();
         call_results.emplace(holder, &call);
       }
-      if (block && program_.objects[block].kind == ObjectKind::Heap && returned_[holder] && !kept_[holder])
-        fresh.push_back(block);
+      if (block && returned_[holder] && !kept_[holder]) fresh.push_back(block);
     }
     sort_unique(fresh);
     program_.functions[id].fresh = fresh;
@@ -137,7 +145,7 @@ class WrapperFinder {
 
   // Follows plain copies back from the result. The parameters that turn up are bound at each call, and the
   // other values become the result's direct sources.
-  void find_returned_parameters(FunctionId id, const HashMap<RegisterId, const Call*>& call_results) {
+  void find_returned_parameters(FunctionId id, const HashMap<RegisterId, Call*>& call_results) {
     Function& function = program_.functions[id];
     std::vector<Operand> others;
     std::vector<Operand> pending = {function.results.front()};
@@ -149,7 +157,7 @@ class WrapperFinder {
       const auto parameter = std::ranges::find(function.parameters, std::vector{reg});
       const auto call = call_results.find(reg);
       const auto is_copy = [](const Source& source) { return source.flow == Flow::Copy; };
-      if (parameter != function.parameters.end()) {
+      if (parameter != function.parameters.end() && parameter - function.parameters.begin() < kMostPassedThrough) {
         function.returned_parameters.push_back(parameter - function.parameters.begin());
       } else if (call != call_results.end()) {
         const std::vector<Operand> passed = passed_through(*call->second);
@@ -170,13 +178,16 @@ class WrapperFinder {
     return object && program_.objects[object].kind == ObjectKind::Heap;
   }
 
-  std::vector<Operand> passed_through(const Call& call) const {
+  // A call through a pointer keeps the answer that it was first given, as its caller has been built on that.
+  std::vector<Operand> passed_through(Call& call, bool is_settled = false) const {
+    
+    if (!is_settled || !call.callee.reg())
+      for (FunctionId callee : likely_callees(call))
+        for (uint32_t index : program_.functions[callee].returned_parameters)
+          call.passed_through |= 1U << index;
     std::vector<Operand> passed;
-    const FunctionId callee = program_.direct_callee(call);
-    if (!callee) return passed;
-    for (uint32_t index : program_.functions[callee].returned_parameters)
-      if (index < call.arguments.size())
-        passed.insert(passed.end(), call.arguments[index].parts.begin(), call.arguments[index].parts.end());
+    for (uint32_t index = 0; index < std::min<size_t>(call.arguments.size(), kMostPassedThrough); ++index)
+      if ((call.passed_through >> index & 1) != 0) passed.insert(passed.end(), call.arguments[index].parts.begin(), call.arguments[index].parts.end());
     return passed;
   }
 
@@ -194,7 +205,7 @@ class WrapperFinder {
     if (!statement.call) return;
     name_block(function, statement);
     Call& call = program_.calls[statement.call];
-    const std::vector<Operand> passed = passed_through(call);
+    const std::vector<Operand> passed = passed_through(call, true);
     if (passed.empty()) return;
     for (RegisterId& result : call.results) {
       build_.copy(result, own_result(result));
@@ -205,7 +216,8 @@ class WrapperFinder {
 
   Rewriter& build_;
   PreparedProgram& program_;
-  Table<RegisterId, std::vector<Source>> sources_;
+  const Allocators allocators_;
+ Table<RegisterId, std::vector<Source>> sources_;
   Table<FunctionId, std::vector<FunctionId>> callees_;
   Table<RegisterId, bool> returned_;
   Table<RegisterId, bool> kept_;

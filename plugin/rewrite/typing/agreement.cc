@@ -43,6 +43,11 @@ class Beginnings {
     return type.kind == TypeKind::Record ? beginning : mix(mix(beginning, offset), type.size);
   }
 
+  bool leads_to_record(const Type& pointer) const {
+    const Type* pointee = pointer.element ? &program_.types[pointer.element] : nullptr;
+    return pointee && (pointee->is_aggregate() || pointee->kind == TypeKind::Pointer);
+  }
+
   uint64_t after_scalar(const AccessType& field, int64_t offset, uint64_t beginning) {
     const Type& type = program_.types[field.scalar];
     // C++ gives a class with virtual functions no common beginning with any other.
@@ -50,7 +55,9 @@ class Beginnings {
         mix(is_table_pointer(program_, field) ? program_.types[field.record].identity : beginning, offset);
     found_.emplace_back(field, mix(place, type.identity));
     // Units may declare one field with types that are only compatible, as `void (*)()` is with most others.
-    if (type.kind == TypeKind::Pointer)
+    // The nameless structs of <sys/queue.h> all have one identity, and are not such a field.
+    if (type.kind == TypeKind::Pointer &&
+        (program_.types[field.record].name != kEmptyString || !leads_to_record(type)))
       found_.emplace_back(field, mix(program_.types[field.record].identity, ~field.at.first));
     return mix(place, is_function_pointer(program_, field.scalar) ? Type::kVoidPointer : type.identity);
   }

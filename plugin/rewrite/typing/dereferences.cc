@@ -16,7 +16,8 @@ class Filtering {
         build_(program),
         current_(program.registers.size()),
         is_passed_on_(program.registers.size()),
-        sites_(program.statements.size()) {}
+        sites_(program.statements.size()),
+        definitions_(program.registers.size()) {}
 
   void run() {
     for (Statement& statement : program_.statements)
@@ -24,12 +25,16 @@ class Filtering {
         if (value.reg()) is_passed_on_[value.reg()] = true;
       });
     for (SiteId id : program_.sites.ids()) sites_[program_.sites[id].statement] = id;
+    for (StatementId id : program_.statements.ids())
+      if (const RegisterId result = program_.statements[id].result)
+        definitions_[result] = definitions_[result] ? kSeveral : id;
     for (FunctionId function : program_.functions.ids()) walk(function);
     build_.rewrite_statements([&](FunctionId, const Statement& statement) {
       build_.emit(statement);
-      const auto filter = filters_.find(build_.rewritten());
+      const auto [first, last] = filters_.equal_range(build_.rewritten());
       build_.position = {};
-      if (filter != filters_.end() && used_.contains(filter->second.result)) build_.emit(filter->second);
+      for (const auto& [after, filter] : std::ranges::subrange(first, last))
+        if (used_.contains(filter.result)) build_.emit(filter);
     });
   }
 
@@ -37,6 +42,7 @@ class Filtering {
   struct Filter {
     RegisterId result;
     int strength = 0;
+    bool is_private = false;  // It has put names in place of `external`, so accesses use it too.
   };
 
   template <class Visit>
@@ -59,6 +65,7 @@ class Filtering {
         const auto [reg, earlier] = take_last(undo_);
         current_[reg] = earlier;
       }
+      run_start_ = StatementId(program_.blocks[tree.blocks()[place]].statements.first);
       for (StatementId id : program_.blocks[tree.blocks()[place]].statements) visit(id);
       for (uint32_t child : children[place]) pending.emplace_back(child, undo_.size());
     }
@@ -66,29 +73,71 @@ class Filtering {
   }
 
   void visit(StatementId id) {
+    visited_ = id;
     Statement& statement = program_.statements[id];
     for_each_value(statement, [&](Operand& value) {
       if (!value.reg() || !current_[value.reg()].result) return;
       value = current_[value.reg()].result;
       used_.insert(value.reg());
     });
-    // A model's access may not happen, and has no site.
+    if (statement.call || statement.op == Op::Sync) run_start_ = StatementId(id.index + 1);
     const RegisterId pointer = statement.pointer.reg();
-    if (!pointer || !sites_[id] || !is_passed_on_[pointer]) return;
-    const AccessTypeId type = program_.spans[statement.span].type;
-    const bool is_field = program_.rules->is_field(type);
-    const int strength =
-        is_field ? 2 + (statement.op == Op::Store) + 2 * !program_.rules->is_number(type) : 0;
-    if (strength <= current_[pointer].strength) return;
-    undo_.emplace_back(pointer, current_[pointer]);
-    current_[pointer] = {build_.temporary(), strength};
-    filters_.emplace(
-        id, Statement{.op = Op::Shift,
-                      .flags = statement.op == Op::Store ? Statement::kAfterStore : Statement::kAfterLoad,
-                      .result = current_[pointer].result,
-                      .value = pointer,
-                      .span = build_.span(Span().as(type))});
+    if (!pointer) return;
+    // A model's access may not happen, and has no site.
+    if (sites_[id]) add_filter(id, pointer);
+    if (const Filter& filter = current_[pointer]; filter.is_private) {
+      used_.insert(filter.result);
+      statement.pointer = filter.result;
+      if (sites_[id] && program_.sites[sites_[id]].pointer == pointer)
+        program_.sites[sites_[id]].pointer = filter.result;
+    }
   }
+
+  void add_filter(StatementId id, RegisterId pointer) {
+    const Statement& access = program_.statements[id];
+    const Span span = program_.spans[access.span];
+    const TypeRules& rules = *program_.rules;
+    if (!rules.is_field(span.type)) return;
+    const Filter earlier = current_[pointer];
+    const bool is_private = rules.is_private(span.type);
+    const int strength = 2 + (access.op == Op::Store) + 2 * !rules.is_number(span.type);
+    const bool names_targets = is_private && !earlier.is_private;
+    Statement filter{.op = Op::Shift,
+                     .flags = access.op == Op::Store ? Statement::kAfterStore : Statement::kAfterLoad,
+                     .value = earlier.is_private ? earlier.result : pointer,
+                     .span = access.span};
+    undo_.emplace_back(pointer, earlier);
+    if (Statement* conversion = conversion_before(pointer)) {
+      // The access is sure to follow, so the variable itself has no other targets.
+      std::tie(conversion->op, conversion->flags, conversion->span) =
+          std::tie(filter.op, filter.flags, filter.span);
+      current_[pointer] = {pointer, strength, is_private};
+    } else if (names_targets || (strength > earlier.strength && is_passed_on_[pointer])) {
+      if (earlier.is_private) used_.insert(earlier.result);
+      filter.result = build_.temporary();
+      current_[pointer] = {filter.result, strength, is_private || earlier.is_private};
+      // A site stays with its own statement, so the filter goes behind the one before. Registers are in SSA
+      // form, so it does not matter if that is in another block.
+      filters_.emplace(StatementId(id.index - (id != first_of_function(id))), filter);
+    }
+  }
+
+  StatementId first_of_function(StatementId id) const {
+    return StatementId(program_.statements_of(placement_.function(id)).first);
+  }
+
+  // The copy that gives the pointer its type, if nothing between it and here can leave the block.
+  Statement* conversion_before(RegisterId pointer) {
+    const StatementId id = definitions_[pointer];
+    if (!id || id == kSeveral || id < run_start_ || id > visited_ || !program_.registers[pointer].pointee)
+      return nullptr;
+    Statement& copy = program_.statements[id];
+    const RegisterId source = copy.op == Op::Copy ? copy.value.reg() : RegisterId();
+    return source && (source.index >= definitions_.size() || !program_.registers[source].pointee) ? &copy
+                                                                                                  : nullptr;
+  }
+
+  static constexpr StatementId kSeveral{UINT32_MAX - 1};
 
   PreparedProgram& program_;
   Placement placement_;
@@ -96,8 +145,11 @@ class Filtering {
   Table<RegisterId, Filter> current_;
   Table<RegisterId, bool> is_passed_on_;
   Table<StatementId, SiteId> sites_;
+  Table<RegisterId, StatementId> definitions_;
+  StatementId run_start_;  // Every statement from here to the visited one is followed by the next.
+  StatementId visited_;
   std::vector<std::pair<RegisterId, Filter>> undo_;
-  HashMap<StatementId, Statement> filters_;
+  std::multimap<StatementId, Statement> filters_;  // By the statement that they follow.
   HashSet<RegisterId> used_;
 };
 

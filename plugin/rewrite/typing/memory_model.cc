@@ -27,6 +27,20 @@ void erase_types(PreparedProgram& program) {
   for (Register& reg : program.registers) reg.narrow = false;
 }
 
+// Where a model or an attribute stands for unknown code that may read or write any of some bytes, that code
+// still knows only the public fields.
+void keep_models_out_of_private_fields(Rewriter& build, AccessTypeId foreign) {
+  PreparedProgram& program = build.program();
+  const SpanId all = build.span(Span::anywhere());
+  const SpanId all_public = build.span(Span::anywhere().as(foreign));
+  HashSet<RegisterId> let_out;
+  for (StatementId id : program.statements.ids())
+    if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id)) let_out.insert(program.statements[id].value.reg());
+  for (Statement& access : program.statements)
+    if (access.span == all && (access.op == Op::Store ? access.value == kExternalConstant : access.op == Op::Load && access.result && let_out.contains(access.result)))
+      access.span = all_public;
+}
+
 }  // namespace
 
 void settle_fixed_addresses(Rewriter& build) {
@@ -47,8 +61,9 @@ void settle_fixed_addresses(Rewriter& build) {
   for_each_leaf(program.sites, settle);
 }
 
-void settle_types(PreparedProgram& program) {
+void settle_types(PreparedProgram& program, PublicRecords known) {
   if (!program.has_types) return erase_types(program);
+  const ObjectId unknown_memory = known.are_all() ? ObjectId() : Rewriter(program).outside("unknown_code");
   const auto rules = std::make_shared<TypeRules>(
       program, program.objects.add({.kind = ObjectKind::Heap, .flags = Object::kArtificial}));
   Table<AccessTypeId, std::optional<AccessTypeId>> added(program.access_types.size());
@@ -60,10 +75,14 @@ void settle_types(PreparedProgram& program) {
   });
   note_agreeing_fields(program, *rules);
   join_leading_functions(program, *rules);
-  follow_origins(program, *rules);
+  follow_origins(program, *rules, known);
   Rewriter build(program);
   drop_idle_number_fields(build, *rules);
-  rules->finish(program);
+  rules->finish(program, known);
+  if (rules->foreign_type()) {
+    program.unknown_memory = unknown_memory;
+    keep_models_out_of_private_fields(build, rules->foreign_type());
+  }
   program.rules = rules;
 }
 

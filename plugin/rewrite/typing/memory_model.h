@@ -3,6 +3,7 @@
 #pragma once
 
 #include "program/ir/prepared.h"
+#include "rewrite/typing/public_records.h"
 
 namespace aliasfi {
 
@@ -12,6 +13,6 @@ enum class MemoryModel { Typed, Bytes };
 void settle_fixed_addresses(Rewriter& build);
 
 // Gives the spans the types of the rules, which it adds to the Program. Under `bytes` it erases the types.
-void settle_types(PreparedProgram& program);
+void settle_types(PreparedProgram& program, PublicRecords known = {});
 
 }  // namespace aliasfi

@@ -7,6 +7,7 @@
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
 #include "rewrite/typing/overlays.h"
+#include "rewrite/typing/shown.h"
 
 namespace aliasfi {
 namespace {
@@ -35,6 +36,12 @@ class OriginFlow : InclusionGraph::Client {
         if (address_taken[function.object] && !is_record(program_.registers[result].pointee))
           note_out_of_sight(result);
     note_placements();
+  }
+
+  Overlays& overlays() { return overlays_; }
+
+  void for_each_unseen(Operand pointer, Set& seen, const std::function<void(OriginId)>& visit) {
+    for_each_new(pointer, seen, visit);
   }
 
  private:
@@ -103,7 +110,8 @@ class OriginFlow : InclusionGraph::Client {
 
   void add_local_flow(StatementId id) {
     const Statement& statement = program_.statements[id];
-    if (statement.op == Op::Copy) flow(statement.value, statement.result);
+    if (statement.op == Op::Copy || statement.has(Statement::kReuses))
+      return flow(statement.value, statement.result);
     if (statement.op == Op::Shift) watch(source(statement.value), {Duty::Shift, id, {}});
     const AccessTypeId type = statement.span ? program_.spans[statement.span].type : AccessTypeId();
     if (!TypeRules::is_typed(type) || rules_.is_unfinished(type) || rules_.is_moved_number(type)) return;
@@ -120,7 +128,7 @@ class OriginFlow : InclusionGraph::Client {
 
   // The address of a field has that field for an origin, whatever the record's pointer was declared as.
   void note_member(RegisterId address, AccessTypeId field) {
-    for (LeafId leaf : rules_.leaves_of(field)) rules_.note_addressed(leaf);
+    for (LeafId leaf : rules_.leaves_of(field)) rules_.note_named(leaf);
     if (const AccessType& access = rules_.example_of(field); access.record && access.at.exact())
       if (const OriginId own =
               overlays_.member(overlays_.of({overlays_.representative(access.record)}), access.at))
@@ -337,6 +345,12 @@ class OriginFlow : InclusionGraph::Client {
 
 }  // namespace
 
-void follow_origins(const PreparedProgram& program, TypeRules& rules) { OriginFlow(program, rules).run(); }
+void follow_origins(const PreparedProgram& program, TypeRules& rules, PublicRecords& known) {
+  OriginFlow flow(program, rules);
+  flow.run();
+  if (!known.are_all())
+    note_what_is_shown(program, rules, flow.overlays(), known,
+                       std::bind_front(&OriginFlow::for_each_unseen, &flow));
+}
 
 }  // namespace aliasfi

@@ -10,7 +10,7 @@
 
 namespace aliasfi {
 
-// The Program's spans must have the rules' types.
-void follow_origins(const PreparedProgram& program, TypeRules& rules);
+// The Program's spans must have the rules' types. It adds to `known` what unknown code is shown.
+void follow_origins(const PreparedProgram& program, TypeRules& rules, PublicRecords& known);
 
 }  // namespace aliasfi

@@ -240,6 +240,8 @@ void Overlays::use_in_copy(OriginId id, const Span& bytes, CopyEnd end) {
   if (origin.variable) return rules_.note_copied(origin.variable, end);
   for_each_part(origin, bytes, [&](const Part& part) {
     const bool is_named = origin.kind == Origin::kMember && part.bytes.at.contains(origin.at.first);
+    // The bytes that the program copies to a field by its address may be a library's.
+    if (origin.kind == Origin::kMember && end == CopyEnd::Target && is_named) rules_.note_given(part.leaf);
     // C++ allows no copy of a table's pointer into another class.
     if (!part.is_table) rules_.note_copied(part.leaf, end, is_named ? Copied::Alone : Copied::WithItsRecord);
   });
@@ -263,10 +265,18 @@ void Overlays::use_in_any_copy(OriginId id) {
   std::vector<Part> named;
   for_each_part(origin, Span(), [&](const Part& part) { named.push_back(part); });
   if (named.size() != 1 || named.front().is_table) return;
-  rules_.note_addressed(named.front().leaf);
+  rules_.note_named(named.front().leaf);
   if (origin.variable && !named.front().is_function) return;
   for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target})
     rules_.note_copied(named.front().leaf, end, Copied::Alone);
+}
+
+// A pointer to a whole record, or to a variable, gives no field away.
+void Overlays::give_to_unknown_code(OriginId id) {
+  const Origin origin = origins_[id];
+  if (program_.types[origin.type].is_aggregate() ? origin.kind == Origin::kMember || !origin.at.exact()
+                                                 : !origin.variable)
+    for_each_part(origin, Span(), [&](const Part& part) { rules_.note_given(part.leaf); });
 }
 
 void Overlays::use_as_storage(OriginId id, TypeId built) {

@@ -55,6 +55,7 @@ class Overlays {
   void use_as_any_pointer(OriginId origin);
   void use_in_any_copy(OriginId origin);
   void use_as_storage(OriginId origin, TypeId built);
+  void give_to_unknown_code(OriginId origin);
 
  private:
   struct Part {

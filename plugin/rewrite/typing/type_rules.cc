@@ -60,6 +60,7 @@ TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
       declared_.push_back(all);
     }
   }
+  add_blocks(program);
 }
 
 TypeRules::Layout TypeRules::layout_of(const PreparedProgram& program, TypeId type) {
@@ -89,12 +90,8 @@ LeafId TypeRules::leaf_of(const PreparedProgram& program, const AccessType& fiel
           ? leaf_from(program, field)
           : Leaf{Leaf::kSpecial, static_cast<int>(field.kind),
                  field.kind == AccessKind::Packed ? program.types[field.scalar].identity : Type::kWord};
-  return leaf_of(leaf, field.record && program.types[field.record].kind == TypeKind::Union);
-}
-
-LeafId TypeRules::leaf_of(const Leaf& leaf, bool is_in_union) {
   return memoised(leaf_ids_, leaf, [&] {
-    facts_.push_back({is_in_union});
+    facts_.emplace_back();
     return leaves_.add(leaf);
   });
 }
@@ -177,7 +174,7 @@ void TypeRules::note_uses(const PreparedProgram& program) {
     if (statement.op == Op::Store && is_typed(program.spans[statement.span].type))
       for (LeafId leaf : leaves_of(program.spans[statement.span].type)) facts_[leaf].is_written = true;
   for (const Layout& layout : declared_)
-    for (LeafId leaf : layout.leaves) facts_[leaf].is_written = true;
+    for (LeafId leaf : layout.leaves) facts_[leaf].is_written |= !layout.is_of_block;
   // What is copied to or from a field may be read or written through its address.
   for (LeafId field : leaves_.ids())
     if (const LeafId bare = bare_leaf(leaves_[field].scalar);
@@ -285,7 +282,7 @@ void TypeRules::find_stand_ins(const PreparedProgram& program) {
   }
 }
 
-void TypeRules::finish(const PreparedProgram& program) {
+void TypeRules::finish(const PreparedProgram& program, const PublicRecords& known) {
   note_uses(program);
   find_stand_ins(program);
   for (uint32_t layout : layouts_) room_.push_back(declared_[layout].room);
@@ -306,6 +303,7 @@ void TypeRules::finish(const PreparedProgram& program) {
       std::ranges::copy(in_numbers, std::back_inserter(entry.meeting));
     sort_unique(entry.meeting);
   }
+  if (!known.are_all()) find_private_types(program, known, met);
 }
 
 void TypeRules::add_copy(ObjectId source) {
@@ -313,6 +311,7 @@ void TypeRules::add_copy(ObjectId source) {
     if (variables.contains(source)) variables.insert(ObjectId(layouts_.size()));
   layouts_.add(layouts_[source]);
   room_.add(room_[source]);
+  blocks_.add(blocks_[source]);
 }
 
 // Numbers meet nothing, but one that is alike or joined shows that the record around it can be there.
@@ -335,7 +334,7 @@ std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, O
   const Object& object = program.objects[id];
   const AccessTypeId unchanged = cell_type(access.type);
   if (access.type <= kNumberAccess || !has_declared_type(object)) return unchanged;
-  if (access.type && is_unfinished(access.type)) return unchanged;
+  if (access.type && (is_unfinished(access.type) || access.type == foreign_)) return unchanged;
   if (object.has(Object::kReadOnly) && holds_any_type(id) && !declared_[layouts_[id]].has_pointers)
     return kNumberAccess;
   if (!access.type) return declared_type_at(program, object, access);
@@ -384,7 +383,10 @@ AccessTypeId TypeRules::declared_type_at(const PreparedProgram& program, const O
 
 bool TypeRules::has_field(ObjectId object, AccessTypeId type) const {
   if (layouts_[object] == kUndeclared || layouts_[object] == kHeap) return true;
-  const Layout& layout = declared_[layouts_[object]];
+  return has_field(declared_[layouts_[object]], type);
+}
+
+bool TypeRules::has_field(const Layout& layout, AccessTypeId type) const {
   if (layout.holds.empty()) layout.holds.resize(types_.size());
   uint8_t& known = layout.holds[type.index];
   if (known == 0) {
@@ -399,6 +401,25 @@ bool TypeRules::has_field(ObjectId object, AccessTypeId type) const {
                  any_of(layout.leaves, is_accessed));
   }
   return known == 2;
+}
+
+AccessTypeId TypeRules::type_of_field(const PreparedProgram& program, const AccessType& field) const {
+  const auto leaf = leaf_ids_.find(leaf_from(program, field));
+  if (leaf == leaf_ids_.end()) return {};
+  const auto type = type_ids_.find({{leaf->second}, !leaf->first.is_number(), AccessKind::Plain});
+  return type == type_ids_.end() ? AccessTypeId() : type->second;
+}
+
+bool TypeRules::can_touch(const PreparedProgram& program, AccessTypeId type, const AccessType& field) const {
+  if (!is_typed(type) || is_unfinished(type) || (is_moved_number(type) && !is_field(type))) return true;
+  const Leaf own = leaf_from(program, field);
+  const auto known = leaf_ids_.find(own);
+  return any_of(leaves_of(type), [&](LeafId leaf) {
+    // A checksum or a copy goes through any record word by word.
+    if (leaves_[leaf] == Leaf{.scalar = Type::kWord}) return true;
+    return known != leaf_ids_.end() ? can_hold(known->second, leaf)
+                                    : !leaves_[leaf].is_field() && leaves_[leaf].scalar == own.scalar;
+  });
 }
 
 }  // namespace aliasfi

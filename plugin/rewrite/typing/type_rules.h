@@ -16,6 +16,7 @@
 
 #include "program/ir/prepared.h"
 #include "program/ir/scalars.h"
+#include "rewrite/typing/public_records.h"
 
 namespace aliasfi {
 
@@ -82,7 +83,10 @@ class TypeRules {
     copied_variables_[static_cast<int>(end)].insert(variable);
   }
   void make_storage(LeafId leaf);  // Each variable that has it may hold any type.
-  void finish(const PreparedProgram& program);
+  // Unknown code may be given the address of the field, or for a bare leaf that of any field of its type.
+  void note_given(LeafId leaf) { facts_[leaf].is_given = true; }
+  void note_named(LeafId field) { facts_[field].is_named = facts_[field].is_addressed = true; }
+  void finish(const PreparedProgram& program, const PublicRecords& known);
   void add_copy(ObjectId source);  // The next object is a copy of this one.
 
   const Leaf& operator[](LeafId id) const { return leaves_[id]; }
@@ -130,6 +134,27 @@ class TypeRules {
   bool has_filler(ObjectId object) const { return room_[object] > 0; }
   ObjectId pool() const { return pool_; }
 
+  // These are in block_rules.cc. A block without a layout allows every access.
+  bool has_layout(ObjectId block) const { return bool(blocks_[block]); }
+  bool is_open(ObjectId block) const {
+    return has_layout(block) && block_layouts_[blocks_[block].index].kind == BlockLayout::kOpen;
+  }
+  bool layout_allows(const PreparedProgram& program, const Address& pointer, const Span& access) const;
+
+  // These are in private_fields.cc. Unknown code neither reads nor writes a private field as a pointer.
+  bool is_private(AccessTypeId type) const { return is_typed(type) && types_[type].is_private; }
+  bool meets_private(AccessTypeId type) const { return is_typed(type) && types_[type].meets_private; }
+  bool can_hold_private(ObjectId object) const {
+    return has_filler(object) || layouts_[object] == kUndeclared || declared_[layouts_[object]].has_private;
+  }
+  // The type of what unknown code writes. None if no field is private.
+  AccessTypeId foreign_type() const { return foreign_; }
+
+  // For questions. The type of an access to the field, or none if the program has no such access.
+  AccessTypeId type_of_field(const PreparedProgram& program, const AccessType& field) const;
+  // Whether an access of the type can touch the field's bytes.
+  bool can_touch(const PreparedProgram& program, AccessTypeId type, const AccessType& field) const;
+
  private:
   struct Entry {
     std::vector<LeafId> leaves;
@@ -137,12 +162,15 @@ class TypeRules {
     AccessType example;
     int64_t record_size = 1;  // What an object needs to hold the field.
     AccessTypeId in_storage;
+    bool is_private = false;
+    bool meets_private = false;
     std::vector<AccessTypeId> meeting;
   };
   struct Facts {
-    bool is_in_union = false;
     bool is_stand_in = false;  // The program names no field of its record.
     bool is_addressed = false;
+    bool is_named = false;  // The program takes its own address, and not only that of its record.
+    bool is_given = false;
     std::array<Copied, 2> copied = {};
     bool is_written = false;
     std::vector<FieldPlace> places;
@@ -155,8 +183,14 @@ class TypeRules {
     bool is_arena = false;   // It has no pointer and no word outside such arrays.
     bool is_reused = false;  // Placement `new` builds other types in it.
     bool has_pointers = false;
+    bool has_private = false;
+    bool is_of_block = false;
     TypeId type;
     mutable std::vector<uint8_t> holds;  // By access type, once asked: 1 for no and 2 for yes.
+  };
+  struct OfBlock {
+    BlockLayout::Kind kind;
+    uint32_t layout;
   };
   static constexpr uint32_t kHeap = 0;
   static constexpr uint32_t kUndeclared = 1;
@@ -164,7 +198,13 @@ class TypeRules {
   AccessTypeId intern(const PreparedProgram& program, std::vector<LeafId> leaves, bool carries,
                       const AccessType& example);
   Layout layout_of(const PreparedProgram& program, TypeId type);
-  LeafId leaf_of(const Leaf& leaf, bool is_in_union);
+  void add_blocks(const PreparedProgram& program);
+  bool begins_alike(const PreparedProgram& program, TypeId header, TypeId record) const;
+  bool has_field(const Layout& layout, AccessTypeId type) const;
+  Table<LeafId, bool> private_leaves(const PublicRecords& known,
+                                     const Table<LeafId, std::vector<LeafId>>& met) const;
+  void find_private_types(const PreparedProgram& program, const PublicRecords& known,
+                          const Table<LeafId, std::vector<LeafId>>& met);
   LeafId known_leaf(const PreparedProgram& program, const AccessType& field) const;
   LeafId bare_leaf(int64_t scalar) const;  // None if no access has it.
   void find_stand_ins(const PreparedProgram& program);
@@ -193,6 +233,9 @@ class TypeRules {
   Table<ObjectId, uint32_t> layouts_;
   Table<ObjectId, int64_t> room_;
   ObjectId pool_;
+  Table<ObjectId, Id<OfBlock>> blocks_;
+  std::vector<OfBlock> block_layouts_;
+  AccessTypeId foreign_;
 };
 
 }  // namespace aliasfi

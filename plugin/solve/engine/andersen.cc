@@ -3,6 +3,7 @@
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "program/ir/binding.h"
+#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 
@@ -29,6 +30,7 @@ void Andersen::keep_untouched(Andersen& earlier, TouchedSets touched) {
       cells_[cell].written = graph_.add_fixed_node(earlier.set_of(cell));
   if (!touched.escapes) {
     escaping_ = graph_.add_fixed_node(earlier.escaping());
+    carried_ = graph_.add_fixed_node(earlier.graph_.value(earlier.carried_));
     for (ObjectId object : program.objects.ids())
       if (earlier.escaped(object)) kept_escapes_.push_back(object);
   }
@@ -44,14 +46,11 @@ void Andersen::solve(Versions* versions, Evaluation evaluation) {
   }
   for (const Function& function : program.functions)
     for (ObjectId block : function.fresh) renamed_[block] = true;
-  if (!escaping_) {
-    escaping_ = graph_.add_node();
-    graph_.watch(escaping_, watchers_.size(), true);
-    watchers_.push_back({Duty::Escape, 0, {}});
-  }
+
   // An object that was pooled now would have to add to the pool's cells, which are kept as they are.
   std::optional<Memory::Solving> solving;
   if (!touched_) solving.emplace(memory_);
+  start_escapes();
   reach(kStartup);
   for (ObjectId object : kept_escapes_) escape(object);
   graph_.settle();
@@ -158,12 +157,7 @@ bool Andersen::catch_up() {
     else if (!versions_ || !versions_->catch_up())
       break;
   }
-  for (; addresses_examined_ < memory_.address_count(); ++addresses_examined_) {
-    const ObjectId object = memory_[AddressId(addresses_examined_)].object;
-    if (escaped_[object] && can_be_elided(object)) newly_elidable_.push_back(addresses_examined_);
-  }
-  elidable_ = sets_.unite(elidable_, sets_.of(std::exchange(newly_elidable_, {})));
-  return any;
+  return note_escaped_addresses() || any;
 }
 
 void Andersen::generate(StatementId id) {
@@ -207,7 +201,9 @@ void Andersen::evaluate_added(StatementId id, Set added) {
   const auto [addresses, parcels] = workspace.parcels.split(added);
   const Statement& statement = program.statements[id];
   if (statement.op == Op::Copy ||
-      (statement.op == Op::Shift && program.spans[statement.span].at == Offsets()))
+      (statement.op == Op::Shift &&
+       (program.spans[statement.span].at == Offsets() || statement.has(Statement::kAfterLoad) ||
+        statement.has(Statement::kAfterStore))))
     graph_.add_facts(node_of(statement.result), parcels);
   evaluate(id, addresses);
 }
@@ -222,7 +218,8 @@ void Andersen::evaluate(StatementId id, Set added) {
     case Op::Copy:
       return graph_.add_facts(node_of(statement.result), added);
     case Op::Shift:
-      return graph_.add_facts(node_of(statement.result), memory_.shift(added, statement));
+      return graph_.add_facts(node_of(statement.result),
+                              memory_.shift(with_names_for_external(id, added), statement));
     case Op::Load:
       return load(id, added);
     case Op::Store:
@@ -234,14 +231,47 @@ void Andersen::evaluate(StatementId id, Set added) {
 
 void Andersen::notify(uint32_t index, Set added) {
   const Watcher watcher = watchers_[index];
-  const auto [addresses, parcels] = workspace.parcels.split(added);
+  /*DBG*/ if (watcher.duty == Duty(77)) {
+    static std::set<std::string> seen;
+    static std::string h = getenv("H");
+    bool has = false;
+    sets_.for_each<AddressId>(workspace.parcels.split(added).first, [&](AddressId a) {
+      has |= program.text(program.objects[memory_[a].object].name) == h;
+    });
+    if (h == "P") has = !workspace.parcels.split(added).second.empty();
+ if (!has) return; const Cell c = memory_[CellId(watcher.subject)];
+    std::string n = !c.span.type ? "UNTYPED" : c.span.type == kRawAccess ? "RAW" : "num";
+    if (TypeRules::is_typed(c.span.type)) {
+      if (c.span.type == program.rules->foreign_type()) return;
+      const AccessType& e = program.rules->example_of(c.span.type);
+      n = "k" + std::to_string(int(e.kind)) + ":";
+      if (e.record) {
+        n += program.text(program.types[e.record].name) + ".";
+        for (auto& f : program.types[e.record].fields)
+          if (f.offset == e.at.first) {
+            n += program.text(f.name);
+            break;
+          }
+      } else if (e.scalar) {
+        TypeId t = e.scalar;
+        while (t && program.types[t].kind == TypeKind::Pointer) {
+          n += "*";
+          t = program.types[t].element;
+        }
+        if (t) n += program.text(program.types[t].name) + std::to_string(program.types[t].size);
+      }
+      if (program.rules->is_private(c.span.type)) n += "!";
+    }
+    if (seen.insert(n).second)
+      fprintf(stderr, "HOLD %s@%s\n", n.c_str(), program.text(program.objects[c.object].name).c_str());
+    return;
+  } /*END*/
+  const Set addresses = workspace.parcels.split(added).first;
   switch (watcher.duty) {
     case Duty::Evaluate:
       return evaluate_added(StatementId(watcher.subject), added);
     case Duty::Escape:
-      graph_.add_edge(contents(parcels), escaping_);
-      return sets_.for_each<AddressId>(addresses,
-                                       [&](AddressId address) { escape(memory_[address].object); });
+      return let_out(added);
     case Duty::EscapeCode:
       return graph_.add_facts(escaping_, memory_.functions_in(addresses));
     case Duty::Open:

@@ -124,7 +124,7 @@ class Andersen : public Solution, private InclusionGraph::Client {
   void open(const Cell& reader, Set held, Node result);
   Node contents(Set parcels);
   void connect_written(CellId cell);
-  void escape(ObjectId object);
+
   // A function stays listed: a finer solver may find it without `external`, and must not list more at a call.
   bool can_be_elided(ObjectId id) const {
     return !renamed_[id] && program.objects[id].kind != ObjectKind::Function;
@@ -133,6 +133,16 @@ class Andersen : public Solution, private InclusionGraph::Client {
   void join_pool(ObjectId object);
   void share_with_pool(CellId cell);
   void inherit(ObjectId heir, CellId cell);
+
+  // In andersen_escapes.cc.
+  void start_escapes();
+  void let_out(Set values);
+  void escape(ObjectId object);
+  void leak(CellId cell);
+  bool note_escaped_addresses();  // Returns whether there were new ones.
+  Node source_outside(AddressId external, const Span& span);
+  Node sink_outside(const Span& span);
+  Set with_names_for_external(StatementId shift, Set addresses);
 
   // In andersen_calls.cc.
   void call(CallId id, Set callees);
@@ -170,11 +180,19 @@ class Andersen : public Solution, private InclusionGraph::Client {
   HashMap<ObjectId, std::vector<ObjectId>> heirs_;
   HashSet<uint64_t> inherits_;
   Node escaping_;
+  // Where some fields are private: the parcels that unknown code may copy from one escaped object to another,
+  // and an address in each of those objects.
+  Node carried_;
+  Node escaped_addresses_;
+  Table<CellId, bool> leaked_;
+  HashSet<StatementId> naming_shifts_;
+  std::map<std::pair<AddressId, Span>, Node> sources_outside_;
+
   Table<ObjectId, bool> escaped_;
   Table<ObjectId, bool> renamed_;
   bool elides_ = true;
   Set elidable_;  // Addresses in escaped objects.
-  std::vector<uint32_t> newly_elidable_;
+  std::vector<AddressId> newly_escaped_;
   uint32_t addresses_examined_ = 0;
   size_t pooled_examined_ = 0;
   std::optional<Set> pool_contents_;

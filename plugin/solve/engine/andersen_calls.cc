@@ -60,7 +60,11 @@ void Andersen::rename_blocks(CallId id, FunctionId callee, Set returned) {
     for (AddressId address : std::vector(memory_.addresses_of(block))) {
       if (!sets_.contains(returned, address.index)) continue;
       fresh.push_back(address.index);
-      renamed.push_back(memory_.address({call.heap, memory_[address].at}).index);
+      renamed.push_back(
+          memory_
+              .address(
+                  {.object = call.heap, .at = memory_[address].at, .is_reused = memory_[address].is_reused})
+              .index);
     }
     if (fresh.size() == before || !inherits_.insert(pair_key(call.heap, block)).second) continue;
     heirs_[block].push_back(call.heap);

@@ -1,4 +1,4 @@
-// Andersen's loads, stores and escapes.
+// Andersen's loads and stores.
 #include "base/support/algorithm.h"
 #include "rewrite/typing/type_rules.h"
 #include "solve/engine/andersen.h"
@@ -8,6 +8,10 @@ namespace aliasfi {
 Node Andersen::ever_written(CellId cell) {
   if (!cells_.grown(cell).written) {
     cells_[cell].written = graph_.add_node();
+    /*DBG*/ if (getenv("H")) {
+      graph_.watch(cells_[cell].written, watchers_.size(), true);
+      watchers_.push_back({Duty(77), cell.index});
+    } /*END*/
     unconnected_.push_back(cell);
   }
   return cells_[cell].written;
@@ -75,7 +79,7 @@ void Andersen::connect_written(CellId cell) {
   }
   const ObjectId object = memory_[cell].object;
   share_with_pool(cell);
-  if (escaped_[object]) graph_.add_edge(written, escaping_);
+  if (escaped_[object]) leak(cell);
   if (const auto heirs = heirs_.find(object); heirs != heirs_.end())
     for (ObjectId heir : heirs->second) inherit(heir, cell);
 }
@@ -90,18 +94,13 @@ Node Andersen::read_node(CellId cell) {
 }
 
 Node Andersen::source_of(AddressId pointer, const Span& span) {
-  if (is_external(pointer))
-    return memoised(constants_, pointer, [&] {
-      const Node node = graph_.add_node();
-      graph_.add_facts(node, sets_.of({kExternal.index, pointer.index}));
-      return node;
-    });
+  if (is_external(pointer)) return source_outside(pointer, span);
   const CellId cell = memory_.storage(pointer, span);
   return cell ? read_node(cell) : Node();
 }
 
 Node Andersen::sink_of(AddressId pointer, SpanId span) {
-  if (is_external(pointer)) return escaping_;
+  if (is_external(pointer)) return sink_outside(program.spans[span]);
   if (program.objects[memory_[pointer].object].has(Object::kReadOnly)) return {};
   const CellId cell = memory_.storage(pointer, program.spans[span]);
   return cell ? ever_written(cell) : Node();
@@ -161,8 +160,8 @@ Set Andersen::worth_storing_to(Set pointers) {
   if (!touched_) return pointers;
   return sets_.map<AddressId>(pointers, worth_storing_to_, 0, [&](AddressId pointer) {
     const ObjectId object = memory_[pointer].object;
-    const bool matters =
-        is_external(pointer) ? touched_->escapes : has_touched_cell_[object] || versions_->splits(object);
+    const bool matters = is_external(pointer) ? touched_->escapes || program.unknown_memory
+                                              : has_touched_cell_[object] || versions_->splits(object);
     return matters ? pointer : AddressId();
   });
 }
@@ -185,21 +184,6 @@ void Andersen::store(StatementId id, Set pointers) {
     else
       versions_->written_without_version(cell);
   });
-}
-
-void Andersen::escape(ObjectId id) {
-  if (escaped_[id] || id == kExternalObject) return;
-  escaped_[id] = true;
-  const Object& object = program.objects[id];
-  if (can_be_elided(id))
-    for (AddressId address : memory_.addresses_of(id)) newly_elidable_.push_back(address.index);
-  if (versions_) versions_->let_out(id);
-  if (object.body) enter_from_outside(object.body);
-  if (!object.holds_data()) return;
-  if (memory_.is_pooled(id)) escape(program.rules->pool());
-  for (CellId cell : memory_.cells_of(id)) graph_.add_edge(cells_.grown(cell).written, escaping_);
-  if (!object.has(Object::kReadOnly))
-    flow(kExternalConstant, ever_written(memory_.storage(memory_.anywhere_in(id), Span::anywhere())));
 }
 
 // The cells that an object had until now go on as other names of the pool's.

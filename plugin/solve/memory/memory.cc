@@ -40,6 +40,9 @@ void Memory::number_whole_objects() {
     for (ObjectId object : program_.objects.ids())
       if ((program_.objects[object].holds_data() && program_.rules->holds_any_type(object)) == holds_any)
         anywhere_in(object);
+  // An open layout says something only about a pointer to its block's start.
+  for (ObjectId object : program_.objects.ids())
+    if (program_.rules->is_open(object)) address({object, {}});
   std::vector<uint32_t> all(addresses_.size());
   std::iota(all.begin(), all.end(), 0);
   whole_objects_ = sets_.of(std::move(all));
@@ -50,6 +53,8 @@ Address Memory::normalised(Address address) const {
   const Object& object = program_.objects[address.object];
   if (address.object == kLiteralsObject) return {.object = address.object, .literal = address.literal};
   if (!object.holds_data()) return {address.object, {}};
+  if (address.is_reused) return {.object = address.object, .at = Offsets::anywhere(), .is_reused = true};
+  if (is_start_of_open_block(address)) return {address.object, {}};
   if (object.has(Role::Outside) || objects_[address.object].is_blurred)
     return {address.object, Offsets::anywhere()};
   const Offsets& at = address.at;
@@ -59,6 +64,21 @@ Address Memory::normalised(Address address) const {
   if (!program_.rules || address.at.endless()) address.array = {};
   address.names_member &= address.at == Offsets() && object.type;
   return address;
+}
+
+bool Memory::is_start_of_open_block(const Address& address) const {
+  return program_.rules && address.at == Offsets() && address.array.size == 0 &&
+         program_.rules->is_open(address.object);
+}
+
+AddressId Memory::reused(AddressId id, AccessTypeId type) {
+  const TypeRules& rules = *program_.rules;
+  const ObjectId block = addresses_[id].object;
+  if (!rules.has_layout(block) ||
+      (rules.is_field(type) &&
+       rules.layout_allows(program_, {block, {}}, {rules.example_of(type).at, 1, Content::Value, type})))
+    return id;
+  return address({.object = block, .at = Offsets::anywhere(), .is_reused = !rules.is_open(block)});
 }
 
 AddressId Memory::address(const Address& raw) {
@@ -104,7 +124,8 @@ AddressId Memory::shift(AddressId from, const Span& by, uint32_t flags) {
 // A declared object has no member of a record that it cannot hold.
 bool Memory::has_member(AddressId record, const Span& member) {
   const Address address = leaving_array(addresses_[record], member.type);
-  if (!TypeRules::is_typed(member.type) || !program_.objects[address.object].type) return true;
+  if (!TypeRules::is_typed(member.type)) return true;
+  if (!program_.objects[address.object].type) return program_.rules->layout_allows(program_, address, member);
   if (program_.rules->holds_any_type(address.object) && program_.rules->has_room(address.object, member.type))
     return true;
   // The byte before counts too, as the address may be the end of an array.
@@ -125,11 +146,22 @@ bool Memory::can_have_been_accessed(AddressId pointer, const Statement& filter) 
   if (!object.holds_data())
     return program_.rules->is_number(type) && !(id == kLiteralsObject && filter.has(Statement::kAfterStore));
   if (object.has(Object::kReadOnly) && filter.has(Statement::kAfterStore)) return false;
-  return program_.rules->has_field(id, type) || program_.rules->has_room(id, type);
+  return (program_.rules->has_field(id, type) || program_.rules->has_room(id, type)) &&
+         program_.rules->layout_allows(program_, addresses_[pointer], program_.spans[filter.span]);
+}
+
+Set Memory::in_contexts(Set callees, RegisterId call) {
+  for (AddressId function : sets_.elements<AddressId>(functions_in(callees)))
+    if (const auto copy = program_.called_contexts.find(pair_key(call, addresses_[function].object));
+        copy != program_.called_contexts.end())
+      callees =
+          sets_.with(sets_.subtract(callees, sets_.single(function.index)), anywhere_in(copy->second).index);
+  return callees;
 }
 
 Set Memory::shift(Set from, const Statement& statement) {
   if (statement.has(Statement::kOnlyCode)) return functions_in(from);
+  if (statement.has(Statement::kToContext)) return in_contexts(from, statement.result);
   const Span& by = program_.spans[statement.span];
   const bool filters = statement.has(Statement::kAfterStore) || statement.has(Statement::kAfterLoad);
   const uint32_t kind = memoised(kinds_of_shift_, uint64_t{statement.flags} << 32 | statement.span.index,
@@ -138,6 +170,7 @@ Set Memory::shift(Set from, const Statement& statement) {
   constexpr size_t kMostRemembered = 900'000;
   if (shifted_.size() > kMostRemembered) shifted_.clear();
   return sets_.map<AddressId>(from, shifted_, kind, [&](AddressId address) {
+    if (statement.has(Statement::kReuses)) return reused(address, by.type);
     if (filters) return can_have_been_accessed(address, statement) ? address : AddressId();
     return has_member(address, by) ? shift(address, by, statement.flags) : AddressId();
   });
@@ -167,7 +200,8 @@ void Memory::blur(ObjectId id) {
   const AddressId whole = anywhere_in(id);
   std::vector<uint32_t> others;
   for (AddressId address : objects_[id].addresses)
-    if (address != whole) others.push_back(address.index);
+    if (address != whole && !addresses_[address].is_reused && !is_start_of_open_block(addresses_[address]))
+      others.push_back(address.index);
   superseded_ = sets_.unite(superseded_, sets_.of(std::move(others)));
 }
 
@@ -208,8 +242,10 @@ void Memory::pool_crowd(Set pointers) {
 Set Memory::scattered(Set addresses) {
   return sets_.map<AddressId>(addresses, anywhere_in_, 0, [&](AddressId address) {
     // A member array keeps its bounds, so that a copy to it reaches no other member.
-    const bool stays = is_external(address) || (addresses_[address].array.size != 0 &&
-                                                !objects_[addresses_[address].object].is_blurred);
+    const bool stays =
+        is_external(address) || addresses_[address].is_reused ||
+        is_start_of_open_block(addresses_[address]) ||
+        (addresses_[address].array.size != 0 && !objects_[addresses_[address].object].is_blurred);
     return stays ? address : anywhere_in(addresses_[address].object);
   });
 }
@@ -269,6 +305,7 @@ CellId Memory::cell(AddressId pointer, const Span& relative) {
   if (TypeRules::is_typed(relative.type) && !program_.rules->has_field(id, relative.type) &&
       !program_.rules->has_room(id, relative.type))
     return {};
+  if (program_.rules && !program_.rules->layout_allows(program_, address, relative)) return {};
   if (objects_[id].is_pooled && objects_[id].is_blurred)
     return cells_.add_unlinked(cells_.whole(id, kNumberAccess));
   if (relative.content == Content::Text) return cells_.add({id, Span::text().as(relative.type)});
@@ -302,8 +339,10 @@ bool Memory::touches(AddressId pointer, SpanId span) {
   const ObjectId object = addresses_[pointer].object;
   if (const AccessTypeId type = program_.spans[span].type; object == kLiteralsObject)
     return !program_.rules || !program_.rules->is_field(type) || program_.rules->is_number(type);
-  return object == kExternalObject || program_.objects[object].kind == ObjectKind::Heap ||
-         cell(pointer, span);
+  if (program_.objects[object].kind == ObjectKind::Heap)
+    return !program_.rules ||
+           program_.rules->layout_allows(program_, addresses_[pointer], program_.spans[span]);
+  return object == kExternalObject || cell(pointer, span);
 }
 
 Set Memory::cells_at(Set pointers, SpanId span) {
@@ -322,6 +361,7 @@ CellId Memory::storage(AddressId pointer, const Span& span) {
     const CellId own = cell(pointer, span);
     return own && cells_.is_unlinked(own) ? CellId() : own;
   }
+  if (!program_.rules->layout_allows(program_, address, span)) return {};
   if (!program_.objects[address.object].type || (is_merged(address.object) && span.type))
     return pool_cell(span.type);
   // A variable's own fields keep their types, and so does an initialiser.

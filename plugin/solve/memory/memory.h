@@ -99,6 +99,9 @@ class Memory {
 
   // Whether one address stands for it and for the other pooled objects.
   bool is_merged(ObjectId id) const;
+  bool is_start_of_open_block(const Address& address) const;
+  AddressId reused(AddressId address, AccessTypeId type);
+  Set in_contexts(Set callees, RegisterId call);
   Address leaving_array(Address address, AccessTypeId accessed) const;
   void number_whole_objects();
   Address normalised(Address address) const;
