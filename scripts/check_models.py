@@ -189,7 +189,8 @@ def main() -> int:
         faults += [f"{word} need not be listed as unmodelled" for word in unknown if not fnmatch.filter(lacking, word)]
         functions = prototypes(variants[0], models)
         glib_options = run(["pkgconf", "--cflags", "glib-2.0"]).split()
-        for library, names in (("libevent", LIBEVENT_HEADERS), ("glib", GLIB_HEADERS)):
+        libraries = {"libevent": LIBEVENT_HEADERS, "glib": GLIB_HEADERS, "terminfo": ["curses.h", "term.h"]}
+        for library, names in libraries.items():
             own = read_models(MODELS / f"{library}.models")
             headers = Headers(names, glib_options, Path(folder))
             faults += [f"{name} is not declared" for name in sorted(own.keys() - headers.declared) if "." not in name]

@@ -42,6 +42,7 @@ GROUPS = {
         "zlib1g-dev",
         "libevent-dev",
         "libglib2.0-dev",
+        "libncurses-dev",
         "pkgconf",
         "gcc-aarch64-linux-gnu",
         "gcc-riscv64-linux-gnu",

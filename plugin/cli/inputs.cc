@@ -6,6 +6,7 @@
 #include "binary/elf/bindings.h"
 #include "binary/elf/link_time.h"
 #include "program/link/project_paths.h"
+#include "rewrite/models/model.h"
 
 namespace aliasfi {
 namespace {
@@ -122,6 +123,7 @@ Inputs load_inputs(const std::vector<std::string>& paths, Openness openness, Wor
   for (std::string& entry : world.entries) entry = relative_to(inputs.project, entry);
   Surroundings surroundings = examine_surroundings(files, openness, std::move(world));
   world = std::move(surroundings.world);
+  std::erase_if(surroundings.foreign.libraries, ModelTable::describes);
   add_notes(surroundings.foreign, openness, inputs.notes);
   reject_duplicates(files);
   if (code) code->before_link(files);

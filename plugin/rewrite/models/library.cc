@@ -84,7 +84,7 @@ Operand Library::outside(std::string_view name) {
 void Library::let_hold(Operand memory, Operand value) {
   if (!is_typed()) return;
   build.store(memory, value == memory ? Span::anywhere() : build.strings(), value);
-  if (has_unknown_code) build.store(memory, Span::anywhere(), kExternalConstant);
+  if (is_written_by_others) build.store(memory, Span::anywhere(), kExternalConstant);
 }
 
 void Library::fill_facets(Operand memory) {
