@@ -39,7 +39,7 @@ CallGraph::CallGraph(Solution& solved)
       if (starts_program)
         std::ranges::copy_if(entry.targets, std::back_inserter(roots),
                              [&](ObjectId root) { return program.objects[root].unit != kEmptyString; });
-      else if (entry.indirect || entry.external || !entry.targets.empty())
+      else if ((entry.indirect && !entry.via) || entry.external || !entry.targets.empty())
         calls.push_back(std::move(entry));
     }
   }

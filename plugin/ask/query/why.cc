@@ -131,7 +131,7 @@ Set Explainer::cells_read(Set pointers, const Span& span) {
     std::vector<AddressId> pending = sets_.elements<AddressId>(pointers);
     HashSet<AddressId> seen(pending.begin(), pending.end());
     HashSet<uint32_t> cells;
-    bool has_all_copies = program_.unknown_memory && span.type && !program_.rules->is_opaque(span.type) &&
+    bool has_all_copies = program_.unknown_memory && !program_.rules->is_opaque(span.type) &&
                           !program_.rules->meets_private(span.type);
     while (!pending.empty()) {
       const AddressId pointer = take_last(pending);

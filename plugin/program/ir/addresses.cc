@@ -21,7 +21,7 @@ Address moved(const Address& from, const Span& by, uint32_t flags) {
   const MemberArray& array = from.array;
   const int64_t end = array.start + array.size;
   Address to{from.object, from.at + by.at, by.at == Offsets() && (member || from.names_member),
-             {},          from.literal,    from.is_reused};
+             {},          from.literal,    from.reuse};
   if ((flags & Statement::kToArray) != 0 && from.at.exact() && !to.at.endless() && to.at.first >= 0) {
     to.array = {to.at.first, by.size, (flags & Statement::kToCharacters) != 0};
   } else if (array.size == 0 || by.at == Offsets()) {

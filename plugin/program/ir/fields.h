@@ -14,7 +14,8 @@ inline auto fields(Offsets& x) { return std::tie(x.first, x.last, x.stride); }
 inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content, x.type); }
 inline auto fields(Field& x) { return std::tie(x.name, x.offset, x.type); }
 inline auto fields(Type& x) {
-  return std::tie(x.kind, x.size, x.name, x.element, x.fields, x.identity, x.home, x.header, x.mentions);
+  return std::tie(x.kind, x.size, x.name, x.element, x.fields, x.identity, x.home, x.header, x.mentions,
+                  x.lacks_prototype);
 }
 inline auto fields(AccessType& x) { return std::tie(x.kind, x.scalar, x.record, x.at); }
 inline auto fields(Signature& x) { return std::tie(x.classes, x.kinds, x.c_type, x.method); }
@@ -74,7 +75,7 @@ constexpr size_t fields_after(uint32_t version) {
       kIsOneOf<T, Span, Type> + 2 * kIsOneOf<T, Register, Argument> + 3 * kIsOneOf<T, Program>;
   constexpr size_t kAddedIn3 = kIsOneOf<T, Statement, Block, Signature> + 2 * kIsOneOf<T, Address>;
   constexpr size_t kAddedIn4 = kIsOneOf<T, Program>;
-  constexpr size_t kAddedIn5 = 3 * kIsOneOf<T, Type> + kIsOneOf<T, Object>;
+  constexpr size_t kAddedIn5 = 4 * kIsOneOf<T, Type> + kIsOneOf<T, Object>;
   return (version < 2 ? kAddedIn2 : 0) + (version < 3 ? kAddedIn3 : 0) + (version < 4 ? kAddedIn4 : 0) +
          (version < 5 ? kAddedIn5 : 0);
 }

@@ -31,6 +31,7 @@ struct PreparedProgram : Program {
   std::map<ObjectId, std::vector<TypeId>> outside_records;
   std::map<SiteId, StackSize> stack_sizes;        // Where a model tells, and it is a constant.
   std::map<ObjectId, BlockLayout> block_layouts;  // Those of the source's blocks that have one.
+  std::vector<TypeId> reused_as;                  // The records of Reuse::AsListed.
   // Unknown code's own memory, if some record is private to the program.
   ObjectId unknown_memory;
   // The copy that a function becomes in the result of a shift with kToContext. pair_key() makes the keys.

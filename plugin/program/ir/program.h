@@ -80,6 +80,7 @@ struct Type {
   Home home = Home::Unknown;
   StringId header = kEmptyString;  // If that is its home.
   std::vector<int64_t> mentions;   // Of a pointer to a function: the records in that function's prototype.
+  bool lacks_prototype = false;    // Such a pointer has the identity of `void *`.
 
   // Two types with one hash are merely taken for the same, so a short one will do.
   static constexpr int64_t identity_from(uint64_t hash) { return static_cast<int64_t>(hash >> 28 | 128); }
@@ -140,11 +141,12 @@ enum class Linkage : uint8_t {
 enum class Role : uint8_t {
   Many,         // It stands for any number of locations.
   FromWrapper,  // A block that an allocation wrapper returned.
-  Modelled,     // A library model describes it.
+  Modelled,     // A library model describes it. In a block, it keeps pointers that have no type.
   Outside,      // Memory of the C library, the system or a device.
   MayHoldCode,  // Outside memory that can be called.
   Device,       // The outside memory at fixed addresses.
   Hardware,     // The root that stands for the devices.
+  Storage,      // Outside memory in which the program may keep its own records.
 };
 
 struct Object {
@@ -210,16 +212,21 @@ struct MemberArray {
   auto operator<=>(const MemberArray&) const = default;
 };
 
+// Whether a block with a layout has been handed out again: for one of the records that the program is seen to
+// reuse blocks for, or for any type.
+enum class Reuse : uint8_t { None, AsListed, AsAny };
+
 struct Address {
   ObjectId object;
   Offsets at;
   bool names_member = false;        // &s.first rather than &s. It changes only the name that is shown.
   MemberArray array;                // That it was taken from.
   StringId literal = kEmptyString;  // How the string literal ends. Empty for any.
-  bool is_reused = false;           // Its block has been handed out again, so its layout no longer counts.
+  Reuse reuse = Reuse::None;
   auto operator<=>(const Address&) const = default;
   size_t hash() const {
-    return mix(at.hash() + array.size, pair_key(object, literal) * 4 + is_reused * 2 + names_member);
+    return mix(at.hash() + array.size,
+               pair_key(object, literal) * 8 + static_cast<int>(reuse) * 2 + names_member);
   }
 };
 

@@ -153,7 +153,10 @@ class Cloning {
     const Flows& flows = flows_[callee];
     const bool in_copy = caller.function != source;
     const Position& position = program_.statements[id].position;
-    Request request{id, key_of(id, callee), {callee}, flows.weight + (flows.is_generic ? 0 : UINT32_MAX)};
+    Request request{id,
+                    key_of(id, callee),
+                    {callee},
+                    flows.weight + (flows.is_constructor ? 2 : !flows.is_generic) * uint64_t{UINT32_MAX}};
     Context& context = request.context;
     context.users_line =
         program_.object_of(source).has(Object::kInSystemHeader) ? caller.users_line : position;
@@ -181,7 +184,7 @@ class Cloning {
     if (in_copy && !caller.is_asked) request.rank = 0;
     // A guess may be wrong, so the program's own calls by name come first.
     if (is_through_pointer(id) && !program_.object_of(callee).has(Object::kInSystemHeader))
-      request.rank = flows.weight + 2 * uint64_t{UINT32_MAX};
+      request.rank = flows.weight + 3 * uint64_t{UINT32_MAX};
     waiting_.push(request);
   }
 

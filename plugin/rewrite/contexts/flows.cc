@@ -71,7 +71,9 @@ class FlowFinder {
       for (StatementId at : program_.statements_of(id)) follow(program_.statements[at]);
     for (RegisterId result : function.results) flows.returned |= inputs_in(result);
     // The solvers bind a wrapper's block and what it passes through at each call already.
-    if (!function.fresh.empty() && flows.mixed == 0 && !links_own_blocks_) flows.returned = 0;
+    const bool is_wrapper = !function.fresh.empty() && flows.mixed == 0;
+    if (is_wrapper && !links_own_blocks_) flows.returned = 0;
+    flows.is_constructor = is_wrapper && links_own_blocks_;
     if (flows.allocates()) find_handed_out(function, flows);
     const bool in_library = program_.object_of(id).has(Object::kInSystemHeader);
     flows.is_generic |= in_library;

@@ -28,6 +28,7 @@ struct Flows {
   uint64_t weight = 0;          // Its statements, with those of the callees that a copy of it would copy too.
   uint64_t from_libraries = 0;  // The part of that which is in system headers.
   bool is_too_large = false;
+  bool is_constructor = false;  // Only the further blocks that it puts into its result make it worth a copy.
   // An allocator's blocks are named by its callers. These are the blocks that it returns as `void *` or
   // through a parameter, and the calls whose blocks it passes on in that way.
   std::vector<ObjectId> handed_out;

@@ -132,8 +132,13 @@ class Expander {
     library_.has_unknown_code =
         world.shares_library || world.access == World::Access::Public || library_.calls_unknown_code;
     library_.is_shared = library_.has_unknown_code || is_entered_beside_main();
-    // Unknown code may write the library's variables too.
-    if (!library_.is_typed() || library_.has_unknown_code)
+    // The user's own foreign code may write the C library's variables and memory too. Another shared library
+    // changes them only through the C library's functions.
+    const bool is_only_libraries = world.exported && !world.shares_library &&
+                                   world.access == World::Access::None &&
+                                   why_open_to_loaded_code(program_, world).empty();
+    library_.is_written_by_others = library_.has_unknown_code && !is_only_libraries;
+    if (!library_.is_typed() || library_.is_written_by_others)
       std::erase_if(variables_, [](const auto& variable) { return !variable.second->is_chosen(); });
   }
 
@@ -170,7 +175,7 @@ class Expander {
   bool is_librarys(const Object& function, const Model& model, bool gets_unexpected_code) const {
     if (model.library == "libevent" && !knows_libevent_) return false;
     // The link or the user vouches for these, unless the linked file has other code under the name.
-    if (model.library == "libevent" || model.library == "glib")
+    if (!model.library.empty() && model.library != "glibc")
       return !gets_unexpected_code &&
              (world_.libraries.empty() || !world_.called_back.contains(program_.text(function.symbol)));
     // Names such as `login` and `mount` are as likely to be the user's, and firmware has another C library.

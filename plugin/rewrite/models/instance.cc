@@ -9,6 +9,12 @@
 namespace aliasfi {
 namespace {
 
+bool writes_word_of_block(const Term& effect) {
+  return effect.word == Word::Assign && effect.operands.front().word == Word::Deref &&
+         has_term(effect.operands.front().operands,
+                  [](const Term& term) { return term.word == Word::New || term.word == Word::Storage; });
+}
+
 class Instance {
  public:
   Instance(Library& library, ObjectId function, const Call& call)
@@ -26,7 +32,11 @@ class Instance {
     is_users_ = model.author == Author::User;
     allocates_outside_ = !model.library.empty();
     if (common) perform_if_set(*common);
+    const uint32_t first_block = program_.objects.count();
     for (const Term& effect : model.effects) perform(effect);
+    if (any_of(model.effects, writes_word_of_block))
+      for (ObjectId id : IdRange<ObjectId>{first_block, program_.objects.count()})
+        if (program_.objects[id].kind == ObjectKind::Heap) program_.objects[id].roles.add(Role::Modelled);
     if (!returns_ && program_.text(call_.signature.classes).starts_with('p'))
       give(model.is_chosen() ? kExternalConstant : library_memory());
     touch_plain_data();
@@ -205,8 +215,7 @@ class Instance {
         values.push_back({build_.merged(call_.arguments[i].parts), {}, call_.arguments[i].pointee});
     } else if (term.word == Word::Fields) {
       note(term.operands.front(), read_);
-      for (const Part& part : parts_of(term))
-        values.push_back({build_.load(part.pointer, part.span), {}, part.pointee});
+      for (const Part& part : parts_of(term)) values.push_back({load(part), {}, part.pointee});
     } else {
       const TypeId variable = term.word == Word::State
                                   ? program_.objects[program_.constant_object(pointer_of(term))].type
@@ -393,9 +402,16 @@ class Instance {
     }
   }
 
+  // The numbers around a record's pointers are read, but are no part of the value.
+  Operand load(const Part& part) {
+    if (part.span != Span::onward().as(kNumberAccess)) return build_.load(part.pointer, part.span);
+    build_.emit({.op = Op::Load, .pointer = part.pointer, .span = build_.span(part.span)});
+    return {};
+  }
+
   Operand load(const Term& place) {
     std::vector<Operand> values;
-    for (const Part& part : parts_of(place)) values.push_back(build_.load(part.pointer, part.span));
+    for (const Part& part : parts_of(place)) values.push_back(load(part));
     for (Operand value : values)
       if (value.reg()) program_.registers[value.reg()].narrow = width_ != 0 && width_ < program_.pointer_size;
     return library_.is_typed() && place.word == Word::Text ? library_.exposed() : build_.merged(values);

@@ -16,6 +16,7 @@ class Library {
   const ModelTable& models;
   bool own_allocator = false;  // The program replaces malloc or new, so the library may hand out its blocks.
   bool has_unknown_code = false;
+  bool is_written_by_others = false;  // Unknown code may put any address into its memory.
   bool calls_unknown_code = false;
   bool is_shared = false;  // Unknown code runs, as a callee or as a caller, and uses the same libraries.
   std::vector<Argument> protections;  // What mmap and mprotect are given.

@@ -25,6 +25,9 @@ constexpr char kZlibModels[] =
 constexpr char kCxxModels[] =
 #include "cxx.models.inc"
     ;
+constexpr char kTerminfoModels[] =
+#include "terminfo.models.inc"
+    ;
 constexpr char kLibeventModels[] =
 #include "libevent.models.inc"
     ;
@@ -50,9 +53,15 @@ struct SharedLibrary {
   std::string_view name;
   std::string_view models;
   std::string_view sonames;  // How they start. The models have the layouts of these versions.
+
+  bool has(std::string_view soname) const {
+    return any_of(split(sonames, ' '), [&](const std::string& start) { return soname.starts_with(start); });
+  }
 };
 constexpr SharedLibrary kSharedLibraries[] = {
-    {"libevent", kLibeventModels, "libevent-2.1. libevent_core-2.1."}, {"glib", kGlibModels, "libglib-2.0."}};
+    {"libevent", kLibeventModels, "libevent-2.1. libevent_core-2.1."},
+    {"glib", kGlibModels, "libglib-2.0."},
+    {"terminfo", kTerminfoModels, "libtinfo. libncurses. libncursesw."}};
 
 size_t last_argument(const std::vector<Term>& terms) {
   size_t last = 0;
@@ -99,10 +108,13 @@ void ModelTable::add_library(std::string_view name, std::string_view text) {
   for (Model& model : std::span(models_).subspan(first)) model.library = name;
 }
 
+bool ModelTable::describes(std::string_view soname) {
+  return any_of(kSharedLibraries, [&](const SharedLibrary& library) { return library.has(soname); });
+}
+
 void ModelTable::add_needed(std::string_view soname) {
   for (const SharedLibrary& library : kSharedLibraries)
-    for (const std::string& start : split(library.sonames, ' '))
-      if (soname.starts_with(start)) add_library(library.name, library.models);
+    if (library.has(soname)) add_library(library.name, library.models);
 }
 
 bool is_in_namespace_std(std::string_view symbol) {

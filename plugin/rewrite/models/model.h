@@ -77,7 +77,7 @@ struct Model {
   // Of a model for one function. One for several may use those that only some have.
   size_t least_arguments = 0;
   bool is_of_streams = false;
-  std::string library;  // "glibc" for its rarer functions, "libevent" or "glib".
+  std::string library;  // "glibc" for its rarer functions, or the name of another library.
 
   bool is_chosen() const { return author != Author::BuiltIn; }
 };
@@ -107,6 +107,7 @@ class ModelTable {
   // Adds the models that come with aliasfi under this name, if there are any.
   bool add_named(std::string_view name);
   static std::vector<std::string> names();
+  static bool describes(std::string_view soname);  // Whether that shared library has built-in models.
   // Adds the models of the shared library with this name, if there are any.
   void add_needed(std::string_view soname);
 

@@ -16,8 +16,18 @@ void TypeRules::add_blocks(const PreparedProgram& program) {
       return static_cast<uint32_t>(declared_.size() - 1);
     });
     blocks_[block] = Id<OfBlock>(block_layouts_.size());
-    block_layouts_.push_back({given.kind, layout});
+    block_layouts_.push_back({given.kind, layout, type ? program.types[type].identity : 0});
   }
+  Layout all{.is_of_block = true};
+  for (TypeId record : program.reused_as)
+    std::ranges::copy(layout_of(program, record).leaves, std::back_inserter(all.leaves));
+  sort_unique(all.leaves);
+  reused_layout_ = declared_.size();
+  declared_.push_back(std::move(all));
+}
+
+bool TypeRules::is_laid_out_as(ObjectId block, AccessTypeId field) const {
+  return block_layouts_[blocks_[block].index].record == record_of(field);
 }
 
 // Programs repeat a header with a `void *` here and there, so its first scalar has to do.
@@ -36,13 +46,15 @@ bool TypeRules::begins_alike(const PreparedProgram& program, TypeId header, Type
 
 bool TypeRules::layout_allows(const PreparedProgram& program, const Address& pointer,
                               const Span& access) const {
-  if (!has_layout(pointer.object) || pointer.is_reused || !is_field(access.type)) return true;
+  if (!has_layout(pointer.object) || pointer.reuse == Reuse::AsAny || !is_field(access.type)) return true;
+  const auto holds = [&](uint32_t layout) { return has_field(declared_[layout], access.type); };
+  if (pointer.reuse == Reuse::AsListed && holds(reused_layout_)) return true;
   const OfBlock& block = block_layouts_[blocks_[pointer.object].index];
   // A record of characters is a way to look at text.
   if (block.kind == BlockLayout::kText)
     return any_of(leaves_of(access.type), [&](LeafId leaf) { return leaves_[leaf].scalar == 1; });
   const Layout& layout = declared_[block.layout];
-  if (has_field(layout, access.type) || layout.room >= types_[access.type].record_size) return true;
+  if (holds(block.layout) || layout.room >= types_[access.type].record_size) return true;
   if (block.kind == BlockLayout::kExact) return false;
   if (pointer.at != Offsets() || !access.at.exact()) return true;
   // Padding at the header's end, and a last member that runs on, belong to the room behind it.

@@ -59,7 +59,8 @@ class BlockLayouts {
     // A recursive wrapper meets its own block, which then has no layout.
     if (const auto [known, is_new] = states_.try_emplace(block); !is_new) return known->second;
     const auto made = made_.find(block);
-    if (made == made_.end()) return {};
+    // A library fills such a block by its own layout, of which the header may show only a part.
+    if (made == made_.end() || program_.objects[block].has(Role::Modelled)) return {};
     const auto [holder, call] = made->second;
     State state{.is_blank = true};
     if (program_.objects[block].has(Role::FromWrapper))

@@ -4,6 +4,7 @@
 #include "rewrite/typing/agreement.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/origins.h"
+#include "rewrite/typing/prototypes.h"
 #include "rewrite/typing/threaded_code.h"
 
 namespace aliasfi {
@@ -35,9 +36,12 @@ void keep_models_out_of_private_fields(Rewriter& build, AccessTypeId foreign) {
   const SpanId all_public = build.span(Span::anywhere().as(foreign));
   HashSet<RegisterId> let_out;
   for (StatementId id : program.statements.ids())
-    if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id)) let_out.insert(program.statements[id].value.reg());
+    if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id))
+      let_out.insert(program.statements[id].value.reg());
   for (Statement& access : program.statements)
-    if (access.span == all && (access.op == Op::Store ? access.value == kExternalConstant : access.op == Op::Load && access.result && let_out.contains(access.result)))
+    if (access.span == all &&
+        (access.op == Op::Store ? access.value == kExternalConstant
+                                : access.op == Op::Load && access.result && let_out.contains(access.result)))
       access.span = all_public;
 }
 
@@ -64,6 +68,7 @@ void settle_fixed_addresses(Rewriter& build) {
 void settle_types(PreparedProgram& program, PublicRecords known) {
   if (!program.has_types) return erase_types(program);
   const ObjectId unknown_memory = known.are_all() ? ObjectId() : Rewriter(program).outside("unknown_code");
+  share_prototypes(program);
   const auto rules = std::make_shared<TypeRules>(
       program, program.objects.add({.kind = ObjectKind::Heap, .flags = Object::kArtificial}));
   Table<AccessTypeId, std::optional<AccessTypeId>> added(program.access_types.size());
@@ -75,6 +80,7 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
   });
   note_agreeing_fields(program, *rules);
   join_leading_functions(program, *rules);
+  join_fields_without_prototype(program, *rules);
   follow_origins(program, *rules, known);
   Rewriter build(program);
   drop_idle_number_fields(build, *rules);

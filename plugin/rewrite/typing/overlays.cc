@@ -92,7 +92,7 @@ OriginId Overlays::stepped(OriginId id, const Offsets& by) {
   const int64_t size = std::max<int64_t>(type.size, 1);
   const int64_t word = program_.pointer_size;
   if (!type.is_aggregate()) return origin.variable ? id : of({origin.type, {}, Origin::kElement});
-  if (by.first >= 0 && by.first % word == 0 && by.stride % word == 0 && is_in_array(origin)) return id;
+  if (by.first >= 0 && (by.first % word == 0 || !by.exact()) && is_in_array(origin)) return id;
   if (origin.kind != Origin::kMember && by.first % size == 0 && by.stride % size == 0) {
     origin.kind =
         by == Offsets::exactly(size) && origin.kind == Origin::kWhole ? Origin::kBehind : Origin::kElement;

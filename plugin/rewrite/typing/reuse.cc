@@ -12,15 +12,18 @@ int XX() {
   return x;
 }
 
-class Reuse {
+class ReuseFinder {
  public:
-  Reuse(Rewriter& build, const Allocators& allocators)
+  ReuseFinder(Rewriter& build, const Allocators& allocators)
       : build_(build),
         program_(build.program()),
         allocators_(allocators),
         is_accessed_(program_.registers.size()) {}
 
   void run() {
+    for (const Function& function : program_.functions)
+      if (program_.text(program_.objects[function.object].signature.kinds).starts_with('*'))
+        untyped_results_.insert(function.results.begin(), function.results.end());
     for (RegisterId reg : program_.registers.ids())
       if (!(XX() & 1) && allocators_.definitions_of(reg).size() > 1) note_substitutes(reg);
     for (StatementId id : program_.statements.ids()) {
@@ -31,6 +34,11 @@ class Reuse {
     }
     FunctionId entered;
     build_.rewrite_statements([&](FunctionId function, Statement statement) {
+      if (const auto spare = substitutes_.find(build_.rewritten()); spare != substitutes_.end())
+        std::tie(statement.op, statement.flags, statement.span) =
+            std::tuple(Op::Shift, Statement::kReuses, span_for(spare->second));
+      /*DBG*/ if (getenv("D") && statement.has(Statement::kReuses))
+        fprintf(stderr, "SUB %s\n", program_.text(program_.object_of(function).name).c_str()); /*END*/
       std::vector<Statement> shifts;
       if (std::exchange(entered, function) != function)
         for (std::vector<RegisterId>& parts : program_.functions[function].parameters)
@@ -49,6 +57,7 @@ class Reuse {
       for (const Statement& shift : shifts)
         if (shift.result) build_.emit(shift);
     });
+    sort_unique(program_.reused_as);
   }
 
  private:
@@ -61,21 +70,42 @@ class Reuse {
     return source.call ? program_.calls[source.call].results.front() : source.result;
   }
 
+  // A model's statements follow its call.
+  const Call* call_of(StatementId source) const {
+    while (source.index != 0 && !program_.statements[source].call) --source.index;
+    return program_.statements[source].call ? &program_.calls[program_.statements[source].call] : nullptr;
+  }
+
   void note_substitutes(RegisterId merged) {
     const std::vector<StatementId> sources = allocators_.sources_of(merged);
     const auto is_blank = [&](StatementId source) {
-      return allocators_.supply_of(source).is_new && pointee_of(result_of(program_.statements[source])) == 0;
+      // A function that is given no size returns a copy or an object of its own, and no room for any type.
+      const Call* call = call_of(source);
+      return allocators_.supply_of(source).is_new &&
+             pointee_of(result_of(program_.statements[source])) == 0 && call &&
+             program_.text(call->signature.classes).starts_with('p') &&
+             (call->arguments.empty() || any_of(call->arguments, [](const Argument& passed) {
+                return !passed.has(Argument::kPointer);
+              }));
     };
     if (!any_of(sources, is_blank)) return;
-    for (StatementId source : sources) {
-      const Allocators::Supply supply = allocators_.supply_of(source);
-      const RegisterId kept = result_of(program_.statements[source]);
-      const bool keeps_type = pointee_of(kept) != 0 && any_of(allocators_.types_of(merged), [&](TypeId type) {
-                                return program_.types[type].identity == pointee_of(kept);
-                              });
-      if (supply.is_kept && !supply.is_new && !keeps_type && !is_resized(kept, sources) &&
-          !is_string(program_.statements[source]))
-        reused_[kept] = first_field_of(program_.registers[merged].pointee);
+    const std::vector<TypeId> types = allocators_.types_of(merged);
+    if (types.empty() && !any_of(allocators_.copies_of(merged),
+                                 [&](RegisterId copy) { return untyped_results_.contains(copy); }))
+      return;
+    for (StatementId id : allocators_.definitions_of(merged)) {
+      const RegisterId value =
+          program_.statements[id].op == Op::Copy ? program_.statements[id].value.reg() : RegisterId();
+      const std::vector<StatementId> own = allocators_.sources_of(value);
+      const auto is_spare = [&](StatementId source) {
+        const RegisterId kept = result_of(program_.statements[source]);
+        return allocators_.supply_of(source).is_kept && !is_resized(kept, sources) &&
+               !is_string(program_.statements[source]) &&
+               !any_of(types, [&](TypeId type) { return program_.types[type].identity == pointee_of(kept); });
+      };
+      if (any_of(own, is_spare) &&
+          !any_of(own, [&](StatementId source) { return allocators_.supply_of(source).is_new; }))
+        substitutes_[id] = types.size() == 1 ? types.front() : TypeId();
     }
   }
 
@@ -83,13 +113,9 @@ class Reuse {
   bool is_resized(RegisterId kept, const std::vector<StatementId>& sources) const {
     const std::vector<RegisterId> copies = allocators_.copies_of(kept);
     return any_of(sources, [&](StatementId id) {
-      if (!allocators_.supply_of(id).is_new) return false;
-      // A model's statements follow its call.
-      while (id.index != 0 && !program_.statements[id].call) --id.index;
       bool is_passed = false;
-      if (const CallId call = program_.statements[id].call)
-        for_each_input(program_.calls[call],
-                       [&](Operand input) { is_passed |= contains(copies, input.reg()); });
+      if (allocators_.supply_of(id).is_new && call_of(id))
+        for_each_input(*call_of(id), [&](Operand input) { is_passed |= contains(copies, input.reg()); });
       return is_passed;
     });
   }
@@ -105,7 +131,7 @@ class Reuse {
   void note_sized_call(StatementId id) {
     const Call& call = program_.calls[program_.statements[id].call];
     if (const TypeId record = allocators_.record_asked_of(call); record && allocators_.supply_of(id).is_kept)
-      reused_[call.results.front()] = first_field_of(record);
+      reused_[call.results.front()] = record;
   }
 
   // Statements come in the order of the source, near enough to tell which access is a pointer's first.
@@ -118,9 +144,12 @@ class Reuse {
     const RegisterId pointer = typed_at(access.pointer.reg());
     if (!pointer || is_accessed_[pointer]) return;
     is_accessed_[pointer] = true;
-    if (access.op != Op::Store) return;
-    if (pointee_of(pointer) == 0 ? is_field : is_converted(pointer))
-      reused_[pointer] = is_field ? span : first_field_of(program_.registers[pointer].pointee);
+    if (access.op != Op::Store || is_only_new(pointer)) return;
+    if (pointee_of(pointer) == 0
+            ? is_field
+            : program_.types[program_.registers[pointer].pointee].is_aggregate() && is_converted(pointer))
+      reused_[pointer] = pointee_of(pointer) == 0 ? program_.access_types[span.type].record
+                                                  : program_.registers[pointer].pointee;
   }
 
   const Statement* definition_of(RegisterId reg) const {
@@ -153,6 +182,17 @@ class Reuse {
     return pointee_of(source) != pointee_of(step.result);
   }
 
+  // Such a block has this very type for its layout, or none.
+  bool is_only_new(RegisterId pointer) const {
+    const std::vector<StatementId> sources = allocators_.sources_of(pointer);
+    return !sources.empty() && !any_of(sources, [&](StatementId source) {
+      const Allocators::Supply supply = allocators_.supply_of(source);
+      const RegisterId block = result_of(program_.statements[source]);
+      return !supply.is_new || supply.is_kept || allocators_.types_of(block).size() > 1 ||
+             (pointee_of(block) != 0 && pointee_of(block) != pointee_of(pointer));
+    });
+  }
+
   bool is_converted(RegisterId pointer) const {
     return any_of(allocators_.definitions_of(pointer), [&](StatementId id) {
       const Statement& step = program_.statements[id];
@@ -167,16 +207,21 @@ class Reuse {
     // container_of steps back.
     const bool steps_on = source->op == Op::Shift && !(program_.spans[source->span].at.exact() &&
                                                        program_.spans[source->span].at.first <= 0);
-    if (steps_on || is_string(*source)) reused_[copy.result] = first_field_of(record);
+    if (steps_on || is_string(*source)) reused_[copy.result] = record;
   }
 
-  // The span has no type if that is not a record's.
-  Span first_field_of(TypeId record) {
+  // It has the type of one of the record's own fields, if there is one. A record with room for other types
+  // may become any of those.
+  SpanId span_for(TypeId record) {
     Span first;
-    if (record && !program_.types[record].fields.empty())
-      for_each_scalar(program_, record, Span(),
-                      [&](const Scalar& scalar) { first.type = build_.access_type(scalar.access()); });
-    return first;
+    bool is_storage = !record || program_.types[record].fields.empty();
+    if (!is_storage)
+      for_each_scalar(program_, record, Span::anywhere(), [&](const Scalar& scalar) {
+        if (!first.type || scalar.access().record == record) first.type = build_.access_type(scalar.access());
+        is_storage |= scalar.filler_size != 0 && scalar.in_union;
+      });
+    if (!is_storage) program_.reused_as.push_back(record);
+    return build_.span(is_storage ? Span() : first);
   }
 
   // Lets a definition of a reused register define another, and returns the shift from that one.
@@ -188,18 +233,23 @@ class Reuse {
             .flags = Statement::kReuses,
             .result = std::exchange(defined, before),
             .value = before,
-            .span = build_.span(Span().as(found->second.type))};
+            .span = span_for(found->second)};
   }
 
   Rewriter& build_;
   PreparedProgram& program_;
   const Allocators& allocators_;
   Table<RegisterId, bool> is_accessed_;
-  HashMap<RegisterId, Span> reused_;
+  HashSet<RegisterId> untyped_results_;
+  // These have the record that the block is then used for, if that is known.
+  std::map<StatementId, TypeId> substitutes_;  // Copies.
+  std::map<RegisterId, TypeId> reused_;
 };
 
 }  // namespace
 
-void mark_reused_blocks(Rewriter& build, const Allocators& allocators) { Reuse(build, allocators).run(); }
+void mark_reused_blocks(Rewriter& build, const Allocators& allocators) {
+  ReuseFinder(build, allocators).run();
+}
 
 }  // namespace aliasfi

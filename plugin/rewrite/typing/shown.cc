@@ -30,10 +30,9 @@ void note_what_is_shown(const PreparedProgram& program, TypeRules& rules, Overla
     if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id))
       show_record(program.statements[id].value);
   for (const Site& site : program.sites)
-    if (const Statement& store = program.statements[site.statement]; site.kind == SiteKind::Store &&
-                                                                     store.op == Op::Store && store.value &&
-                                                                     !program.spans[store.span].type)
-      show_record(store.pointer);
+    if (const Statement& access = program.statements[site.statement];
+        site.span && access.span && !program.spans[access.span].type && (access.value || access.result))
+      show_record(access.pointer);
 
   Set given;
   const auto show_field = [&](Operand pointer) {

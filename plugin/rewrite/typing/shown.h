@@ -13,7 +13,7 @@ using VisitOrigins =
     std::function<void(Operand pointer, Set& seen, const std::function<void(OriginId)>& visit)>;
 
 // A field becomes public if its own address can get to unknown code. A whole record does if an asm statement
-// or the kernel gets a pointer to it, or if the program writes pointers into it without a type.
+// or the kernel gets a pointer to it, or if the program reads or writes its pointers without a type.
 void note_what_is_shown(const PreparedProgram& program, TypeRules& rules, Overlays& overlays,
                         PublicRecords& known, const VisitOrigins& origins);
 

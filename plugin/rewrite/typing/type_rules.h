@@ -139,6 +139,8 @@ class TypeRules {
   bool is_open(ObjectId block) const {
     return has_layout(block) && block_layouts_[blocks_[block].index].kind == BlockLayout::kOpen;
   }
+  bool is_laid_out_as(ObjectId block,
+                      AccessTypeId field) const;  // Whether its own type is that field's record.
   bool layout_allows(const PreparedProgram& program, const Address& pointer, const Span& access) const;
 
   // These are in private_fields.cc. Unknown code neither reads nor writes a private field as a pointer.
@@ -191,6 +193,7 @@ class TypeRules {
   struct OfBlock {
     BlockLayout::Kind kind;
     uint32_t layout;
+    int64_t record;  // The identity of its type.
   };
   static constexpr uint32_t kHeap = 0;
   static constexpr uint32_t kUndeclared = 1;
@@ -235,6 +238,7 @@ class TypeRules {
   ObjectId pool_;
   Table<ObjectId, Id<OfBlock>> blocks_;
   std::vector<OfBlock> block_layouts_;
+  uint32_t reused_layout_ = 0;
   AccessTypeId foreign_;
 };
 

@@ -239,7 +239,8 @@ void Andersen::notify(uint32_t index, Set added) {
       has |= program.text(program.objects[memory_[a].object].name) == h;
     });
     if (h == "P") has = !workspace.parcels.split(added).second.empty();
- if (!has) return; const Cell c = memory_[CellId(watcher.subject)];
+    if (!has) return;
+    const Cell c = memory_[CellId(watcher.subject)];
     std::string n = !c.span.type ? "UNTYPED" : c.span.type == kRawAccess ? "RAW" : "num";
     if (TypeRules::is_typed(c.span.type)) {
       if (c.span.type == program.rules->foreign_type()) return;
@@ -262,7 +263,8 @@ void Andersen::notify(uint32_t index, Set added) {
       }
       if (program.rules->is_private(c.span.type)) n += "!";
     }
-    if (seen.insert(n).second)
+    if (seen.insert(TypeRules::is_typed(c.span.type) ? n : n + program.text(program.objects[c.object].name))
+            .second)
       fprintf(stderr, "HOLD %s@%s\n", n.c_str(), program.text(program.objects[c.object].name).c_str());
     return;
   } /*END*/

@@ -61,13 +61,12 @@ void Andersen::rename_blocks(CallId id, FunctionId callee, Set returned) {
       if (!sets_.contains(returned, address.index)) continue;
       fresh.push_back(address.index);
       renamed.push_back(
-          memory_
-              .address(
-                  {.object = call.heap, .at = memory_[address].at, .is_reused = memory_[address].is_reused})
+          memory_.address({.object = call.heap, .at = memory_[address].at, .reuse = memory_[address].reuse})
               .index);
     }
     if (fresh.size() == before || !inherits_.insert(pair_key(call.heap, block)).second) continue;
     heirs_[block].push_back(call.heap);
+    memory_.note_heir(call.heap, block);
     if (memory_.is_pooled(block)) memory_.pool(call.heap);
     for (CellId cell : std::vector(memory_.cells_of(block)))
       if (cells_.grown(cell).written) inherit(call.heap, cell);

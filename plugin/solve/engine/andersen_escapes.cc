@@ -8,6 +8,17 @@
 
 namespace aliasfi {
 
+namespace {
+
+// What a library has declared as something else holds none of the program's records.
+bool is_librarys(const Program& program, const Object& object) {
+  if (object.has(Role::Outside)) return !object.has(Role::Storage) && !object.has(Role::MayHoldCode);
+  return object.definition == Definition::None && object.type &&
+         program.types[object.type].kind != TypeKind::Array;
+}
+
+}  // namespace
+
 void Andersen::start_escapes() {
   if (!escaping_) {
     escaping_ = graph_.add_node();
@@ -31,10 +42,10 @@ void Andersen::leak(CellId cell) {
   if (leaked_.grown(cell)) return;
   leaked_[cell] = true;
   const AccessTypeId type = memory_[cell].span.type;
-  if (program.unknown_memory && program.rules->meets_private(type))
-    graph_.add_facts(carried_, workspace.parcels.of(cell));
-  if (!program.unknown_memory || !program.rules->is_private(type) || program.rules->is_opaque(type))
-    graph_.add_edge(ever_written(cell), escaping_);
+  // Bytes that are only being moved are parcels already, and each of those leaks by its own type.
+  const bool is_typed = program.unknown_memory && !program.rules->is_opaque(type);
+  if (is_typed && program.rules->meets_private(type)) graph_.add_facts(carried_, workspace.parcels.of(cell));
+  if (!is_typed || !program.rules->is_private(type)) graph_.add_edge(ever_written(cell), escaping_);
 }
 
 void Andersen::escape(ObjectId id) {
@@ -54,7 +65,7 @@ void Andersen::escape(ObjectId id) {
     return ever_written(memory_.storage(memory_.anywhere_in(id), Span::anywhere().as(type)));
   };
   flow(kExternalConstant, all_bytes(program.unknown_memory ? program.rules->foreign_type() : AccessTypeId()));
-  if (program.unknown_memory && program.rules->can_hold_private(id))
+  if (program.unknown_memory && !is_librarys(program, object) && program.rules->can_hold_private(id))
     graph_.add_edge(carried_, all_bytes(kRawAccess));
 }
 
@@ -68,7 +79,8 @@ bool Andersen::note_escaped_addresses() {
   for (AddressId id : std::exchange(newly_escaped_, {})) {
     const Address& address = memory_[id];
     if (can_be_elided(address.object)) elidable.push_back(id.index);
-    if (escaped_addresses_ && address.at == Offsets::anywhere() && address.object != program.rules->pool())
+    if (escaped_addresses_ && address.at == Offsets::anywhere() && address.object != program.rules->pool() &&
+        !is_librarys(program, program.objects[address.object]))
       whole.push_back(id.index);
   }
   elidable_ = sets_.unite(elidable_, sets_.of(std::move(elidable)));
@@ -98,7 +110,7 @@ Node Andersen::source_outside(AddressId external, const Span& span) {
   });
   if (!program.unknown_memory) return anything;
   const TypeRules& rules = *program.rules;
-  if (span.type && !rules.is_opaque(span.type) && !rules.meets_private(span.type)) return anything;
+  if (!rules.is_opaque(span.type) && !rules.meets_private(span.type)) return anything;
   const Span all = Span::anywhere().as(span.type);
   const auto [entry, is_new] = sources_outside_.try_emplace({external, all});
   if (is_new) {

@@ -26,8 +26,8 @@ void Andersen::pass(CellId written, Node held, CellId read, Node result) {
   if (is_opaque(from) == is_opaque(to)) return graph_.add_edge(held, result);
   if (is_opaque(to)) {
     // The bytes of a device are numbers, unless they end up where a variable declares a pointer.
-    const bool is_wrapped =
-        TypeRules::is_typed(from) || (!from && program.objects[memory_[written].object].has(Role::Device));
+    const bool is_wrapped = TypeRules::is_typed(from) || workspace.parcels.is_librarys(memory_[written]) ||
+                            (!from && program.objects[memory_[written].object].has(Role::Device));
     return is_wrapped ? graph_.add_facts(result, workspace.parcels.of(written))
                       : graph_.add_edge(held, result);
   }

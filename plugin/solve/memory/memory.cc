@@ -22,6 +22,7 @@ Memory::Memory(const PreparedProgram& program, SetStore& sets, Limits& limits)
   for (ObjectId object : program.objects.ids()) {
     if (program.objects[object].kind == ObjectKind::Function)
       functions.push_back(address({object, {}}).index);
+    objects_[object].is_kept_apart = program.objects[object].has(Role::Modelled);
     if (program.objects[object].has(Role::MayHoldCode))
       outside_code_ = sets.with(outside_code_, object.index);
   }
@@ -53,8 +54,10 @@ Address Memory::normalised(Address address) const {
   const Object& object = program_.objects[address.object];
   if (address.object == kLiteralsObject) return {.object = address.object, .literal = address.literal};
   if (!object.holds_data()) return {address.object, {}};
-  if (address.is_reused) return {.object = address.object, .at = Offsets::anywhere(), .is_reused = true};
-  if (is_start_of_open_block(address)) return {address.object, {}};
+  if (is_start_of_open_block(address)) return {.object = address.object, .reuse = address.reuse};
+  if (address.reuse != Reuse::None && !program_.rules->is_open(address.object))
+    return {.object = address.object, .at = Offsets::anywhere(), .reuse = address.reuse};
+  address.reuse = Reuse::None;
   if (object.has(Role::Outside) || objects_[address.object].is_blurred)
     return {address.object, Offsets::anywhere()};
   const Offsets& at = address.at;
@@ -74,11 +77,10 @@ bool Memory::is_start_of_open_block(const Address& address) const {
 AddressId Memory::reused(AddressId id, AccessTypeId type) {
   const TypeRules& rules = *program_.rules;
   const ObjectId block = addresses_[id].object;
-  if (!rules.has_layout(block) ||
-      (rules.is_field(type) &&
-       rules.layout_allows(program_, {block, {}}, {rules.example_of(type).at, 1, Content::Value, type})))
-    return id;
-  return address({.object = block, .at = Offsets::anywhere(), .is_reused = !rules.is_open(block)});
+  if (!rules.has_layout(block) || (rules.is_field(type) && rules.is_laid_out_as(block, type))) return id;
+  Address again = addresses_[id];
+  again.reuse = std::max(again.reuse, rules.is_field(type) ? Reuse::AsListed : Reuse::AsAny);
+  return address(again);
 }
 
 AddressId Memory::address(const Address& raw) {
@@ -178,8 +180,8 @@ Set Memory::shift(Set from, const Statement& statement) {
 
 void Memory::note_growth(ObjectId id, AccessTypeId accessed) {
   PerObject& object = objects_[id];
-  if (!program_.rules || !is_solving_ || object.is_pooled || !program_.rules->has_filler(id) ||
-      program_.objects[id].has(Object::kReadOnly))
+  if (!program_.rules || !is_solving_ || object.is_pooled || object.is_kept_apart ||
+      !program_.rules->has_filler(id) || program_.objects[id].has(Object::kReadOnly))
     return;
   // Whatever else a declared record has, only what is accessed in its filler counts.
   const bool holds_any = program_.rules->holds_any_type(id);
@@ -200,7 +202,8 @@ void Memory::blur(ObjectId id) {
   const AddressId whole = anywhere_in(id);
   std::vector<uint32_t> others;
   for (AddressId address : objects_[id].addresses)
-    if (address != whole && !addresses_[address].is_reused && !is_start_of_open_block(addresses_[address]))
+    if (address != whole && addresses_[address].reuse == Reuse::None &&
+        !is_start_of_open_block(addresses_[address]))
       others.push_back(address.index);
   superseded_ = sets_.unite(superseded_, sets_.of(std::move(others)));
 }
@@ -233,8 +236,9 @@ void Memory::pool_crowd(Set pointers) {
     const ObjectId id = addresses_[pointer].object;
     const Object& object = program_.objects[id];
     // A copy to a member array stays in it. An undefined variable has escaped, and the pool would with it.
-    const bool is_special = addresses_[pointer].array.size != 0 || object.definition == Definition::None ||
-                            object.has(Object::kReadOnly) || object.has(Role::MayHoldCode);
+    const bool is_special = objects_[id].is_kept_apart || addresses_[pointer].array.size != 0 ||
+                            object.definition == Definition::None || object.has(Object::kReadOnly) ||
+                            object.has(Role::MayHoldCode);
     if (object.holds_data() && !is_special && program_.rules->holds_any_type(id)) pool(id);
   });
 }
@@ -243,8 +247,8 @@ Set Memory::scattered(Set addresses) {
   return sets_.map<AddressId>(addresses, anywhere_in_, 0, [&](AddressId address) {
     // A member array keeps its bounds, so that a copy to it reaches no other member.
     const bool stays =
-        is_external(address) || addresses_[address].is_reused ||
-        is_start_of_open_block(addresses_[address]) ||
+        is_external(address) || objects_[addresses_[address].object].is_kept_apart ||
+        addresses_[address].reuse != Reuse::None || is_start_of_open_block(addresses_[address]) ||
         (addresses_[address].array.size != 0 && !objects_[addresses_[address].object].is_blurred);
     return stays ? address : anywhere_in(addresses_[address].object);
   });

@@ -71,6 +71,9 @@ class Memory {
   const std::vector<ObjectId>& pooled() const { return pooled_; }  // In the order in which they became so.
 
   void pool(ObjectId object);
+  void note_heir(ObjectId heir, ObjectId block) {
+    objects_[heir].is_kept_apart |= objects_[block].is_kept_apart;
+  }
   // Whether so many addresses are a crowd: one whose objects need not be told apart any more.
   bool is_crowd(Set pointers);
   void pool_crowd(Set pointers);
@@ -95,6 +98,7 @@ class Memory {
     uint32_t steps = 0;  // Those of them that came from arithmetic.
     bool is_blurred = false;
     bool is_pooled = false;
+    bool is_kept_apart = false;  // Its cells have no types, so in the pool they would meet all others.
   };
 
   // Whether one address stands for it and for the other pooled objects.

@@ -4,11 +4,20 @@
 
 namespace aliasfi {
 
+bool Parcels::is_librarys(const Cell& cell) const {
+  const Object& object = program_.objects[cell.object];
+  return program_.unknown_memory && !cell.span.type &&
+         (object.kind == ObjectKind::Heap ? object.has(Role::Modelled)
+                                          : object.has(Role::Outside) && !object.has(Role::Storage));
+}
+
 Set Parcels::of(CellId id) {
   if (!parcels_.grown(id).empty()) return parcels_[id];
   const Cell cell = memory_[id];
   const TypeRules& rules = *program_.rules;
-  const AccessTypeId own = cell.span.type ? cell.span.type : kNumberAccess;
+  const AccessTypeId own = cell.span.type      ? cell.span.type
+                           : is_librarys(cell) ? rules.foreign_type()
+                                               : kNumberAccess;
   uint32_t& next = types_.grown(own).next;
   if (next % kRun == 0) {
     next = cells_.size();
@@ -19,7 +28,7 @@ Set Parcels::of(CellId id) {
   types_[own].all = sets_.unite(types_[own].all, parcel);
   for (AccessTypeId type : rules.meeting(own))
     if (types_.grown(type).is_unseen.insert(own).second) types_[type].unseen.push_back(own);
-  if (TypeRules::is_typed(own)) sort_by_scalar(cell, parcel);
+  if (TypeRules::is_typed(cell.span.type)) sort_by_scalar(cell, parcel);
   return parcel;
 }
 
@@ -36,9 +45,19 @@ void Parcels::sort_by_scalar(const Cell& cell, Set parcel) {
       const int64_t scalar = rules[leaf].scalar;
       const auto add_to = [&](Set& parcels) { parcels = sets_.unite(parcels, parcel); };
       add_to(sorted.by_identity[scalar]);
-      if (target != Copied::Never && rules.is_slot(cell.span.type, source)) add_to(sorted.of_any_pointer);
+      if (target != Copied::Never && may_be_any_pointer(cell.span.type, source))
+        add_to(sorted.of_any_pointer);
     }
   }
+}
+
+// GCC copies a pointer into and out of bytes as a word.
+bool Parcels::may_be_any_pointer(AccessTypeId type, Copied how) const {
+  const TypeRules& rules = *program_.rules;
+  const TypeId scalar = rules.example_of(type).scalar;
+  return rules.is_slot(type, how) ||
+         (rules.is_packed(type) && rules[rules.leaves_of(type).front()].scalar == Type::kWord) ||
+         (how != Copied::Never && scalar && program_.types[scalar].lacks_prototype);
 }
 
 Set Parcels::copied_with_records() const { return copied_to_[static_cast<int>(Copied::WithItsRecord)].all; }
@@ -60,9 +79,7 @@ Set Parcels::opened_by(const Cell& reader, Set parcels) {
   const Copied target = rules.copied(type, CopyEnd::Target);
   ByScalar& copied = copied_to_[static_cast<int>(target)];
   const auto open = [&](Set alike) { opened = sets_.unite(opened, sets_.intersect(parcels, alike)); };
-  // GCC copies a pointer out of bytes as a word.
-  const bool is_word = rules.is_packed(type) && rules[rules.leaves_of(type).front()].scalar == Type::kWord;
-  open(is_word || rules.is_slot(type, target) ? copied_with_records() : copied.of_any_pointer);
+  open(may_be_any_pointer(type, target) ? copied_with_records() : copied.of_any_pointer);
   for (LeafId leaf : rules.leaves_of(type))
     if (!rules[leaf].is_number()) open(copied.by_identity[rules[leaf].scalar]);
   return opened;

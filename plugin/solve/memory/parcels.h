@@ -6,6 +6,7 @@
 // types it meets. It also opens those of a compatible scalar type, if the two can be the ends of a copy.
 #pragma once
 
+#include "rewrite/typing/type_rules.h"
 #include "solve/memory/memory.h"
 
 namespace aliasfi {
@@ -16,6 +17,9 @@ class Parcels {
       : program_(program), sets_(sets), memory_(memory) {}
 
   Set of(CellId cell);
+  // Whether a cell without a type is one in which a library keeps its own pointers. No private field gets
+  // those.
+  bool is_librarys(const Cell& cell) const;
   // A set's addresses, and its parcels.
   std::pair<Set, Set> split(Set values) const { return sets_.split(values, kFirst); }
   // Those that a load of `reader` opens.
@@ -45,6 +49,7 @@ class Parcels {
     HashMap<uint64_t, Set> by_identity;
   };
 
+  bool may_be_any_pointer(AccessTypeId type, Copied how) const;
   Set copied_with_records() const;
   void sort_by_scalar(const Cell& cell, Set parcel);
 
