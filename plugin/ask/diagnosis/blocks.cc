@@ -74,6 +74,35 @@ class BlockFinder {
     return sets_.intersect(memory_.objects_in(solution_.points_to(pointer)), mixed_);
   }
 
+  // Whether it, or a function that it calls, keeps the block that it returns in a variable. A model would
+  // call that block new.
+  bool keeps_result(const Allocators& supplies, FunctionId id) const {
+    HashSet<RegisterId> held;
+    const auto hold = [&](RegisterId reg) {
+      for (RegisterId copy : supplies.copies_of(reg)) held.insert(copy);
+    };
+    for (StatementId source : supplies.sources_of(program_.functions[id].results.front()))
+      if (const CallId call = program_.statements[source].call) hold(program_.calls[call].results.front());
+    const auto stores_held = [&](FunctionId function) {
+      return any_of(program_.statements_of(function), [&](StatementId at) {
+        const Statement& store = program_.statements[at];
+        return store.op == Op::Store && held.contains(store.value.reg()) && store.pointer.constant();
+      });
+    };
+    return stores_held(id) || any_of(program_.statements_of(id), [&](StatementId at) {
+             const CallId call = program_.statements[at].call;
+             const FunctionId callee =
+                 call ? source_of(program_.functions, program_.direct_callee(program_.calls[call]))
+                      : FunctionId();
+             if (callee)
+               bind_arguments(program_.calls[call], program_.functions[callee],
+                              [&](Operand from, RegisterId to) {
+                                if (held.contains(from.reg())) hold(to);
+                              });
+             return callee && stores_held(callee);
+           });
+  }
+
   // Those that are asked for records by their sizes, and that hand out mixed blocks under names that are not
   // the callers'.
   std::map<FunctionId, Set> allocators() {
@@ -90,7 +119,7 @@ class BlockFinder {
           program_.object_of(id).has(Role::Modelled))
         continue;
       if (const Set blocks = mixed_in(function.results.front());
-          !blocks.empty() && !supplies.only_allocates(id))
+          !blocks.empty() && !supplies.only_allocates(id) && !keeps_result(supplies, id))
         found.emplace(id, blocks);
     }
     return found;

@@ -53,12 +53,13 @@ Allocators::Allocators(const PreparedProgram& program)
   }
 }
 
-std::vector<StatementId> Allocators::sources_of(RegisterId reg) const {
+std::vector<StatementId> Allocators::sources_of(RegisterId reg, bool* has_parameter) const {
   std::vector<StatementId> sources;
   HashSet<RegisterId> seen;
   for (std::vector<RegisterId> pending = {reg}; !pending.empty();) {
     const RegisterId next = take_last(pending);
     if (!next || !seen.insert(next).second) continue;
+    if (has_parameter && definitions_[next].empty()) *has_parameter = true;
     for (StatementId id : definitions_[next]) {
       const Statement& statement = program_.statements[id];
       if (statement.op == Op::Load || statement.call || new_block_of(program_, statement))

@@ -20,7 +20,7 @@ class Allocators {
   explicit Allocators(const PreparedProgram& program);
 
   // The statements of its own function that a register's value starts at: loads, calls and new blocks.
-  std::vector<StatementId> sources_of(RegisterId reg) const;
+  std::vector<StatementId> sources_of(RegisterId reg, bool* has_parameter = nullptr) const;
   Supply supply_of(StatementId source) const;
   bool only_allocates(FunctionId id) const { return results_[id].is_new && !results_[id].is_kept; }
   const std::vector<StatementId>& definitions_of(RegisterId reg) const { return definitions_[reg]; }
