@@ -1,6 +1,7 @@
 // Calls, probes, the builtins that need the function's own registers, and asm.
 #include "rewrite/models/format.h"
 
+#include <ranges>
 #include "gcc/body.h"
 
 #include "gcc/arithmetic.h"
@@ -19,14 +20,17 @@ std::optional<std::string_view> literal_in(tree operand) {
   return std::string_view(TREE_STRING_POINTER(text), TREE_STRING_LENGTH(text));
 }
 
-// GCC too takes such an asm for a function of its inputs, as a byte swap or a bit scan is.
+// GCC too takes such an asm for a function of its inputs, as a byte swap or a checksum is.
 bool is_arithmetic(gasm* statement) {
   bool only_numbers = gimple_asm_ninputs(statement) != 0;
-  const auto look_at = [&](tree operand) {
-    only_numbers &= !is_in_memory(TREE_VALUE(operand)) && !POINTER_TYPE_P(TREE_TYPE(TREE_VALUE(operand)));
+  const auto is_number = [](tree operand) {
+    return !is_in_memory(TREE_VALUE(operand)) && !POINTER_TYPE_P(TREE_TYPE(TREE_VALUE(operand)));
   };
-  for (unsigned i = 0; i < gimple_asm_ninputs(statement); ++i) look_at(gimple_asm_input_op(statement, i));
-  for (unsigned i = 0; i < gimple_asm_noutputs(statement); ++i) look_at(gimple_asm_output_op(statement, i));
+  // On bare metal, an instruction may hand a pointer to the hardware, or fetch one from it.
+  for (unsigned i = 0; i < gimple_asm_ninputs(statement); ++i)
+    only_numbers &= kTargetHasSystem || is_number(gimple_asm_input_op(statement, i));
+  for (unsigned i = 0; i < gimple_asm_noutputs(statement); ++i)
+    only_numbers &= is_number(gimple_asm_output_op(statement, i));
   return only_numbers && !gimple_asm_volatile_p(statement) && !gimple_asm_clobbers_memory_p(statement);
 }
 
@@ -89,8 +93,10 @@ Operand Body::callee_of(gcall* statement) {
 
 Argument Body::lower_argument(tree operand, tree parameter_type) {
   // Some ABIs pass a character as an `int`. Where that is as wide as a pointer, it is still only a byte.
-  if (gassign* widening = TREE_CODE(operand) == SSA_NAME ? dyn_cast<gassign*>(SSA_NAME_DEF_STMT(operand)) : nullptr;
-      widening && gimple_assign_cast_p(widening) && parameter_type && is_narrow(parameter_type) && !is_narrow(TREE_TYPE(operand)))
+  if (gassign* widening =
+          TREE_CODE(operand) == SSA_NAME ? dyn_cast<gassign*>(SSA_NAME_DEF_STMT(operand)) : nullptr;
+      widening && gimple_assign_cast_p(widening) && parameter_type && is_narrow(parameter_type) &&
+      !is_narrow(TREE_TYPE(operand)))
     operand = gimple_assign_rhs1(widening);
   tree type = TREE_TYPE(operand);
   if (!integer_zerop(operand)) unit_.types.note_conversion(parameter_type, type);
@@ -269,7 +275,14 @@ void Body::lower_asm(gasm* statement) {
   if (!named.empty()) add_site({.kind = SiteKind::Asm, .text = build_.string(join(named, " "))}, nullptr);
   Operand result = build_.merged(inputs);
   const uint32_t flags = is_arithmetic(statement) ? Statement::kOnlyBytes : 0U;
+  const auto gives_pointer = [&](unsigned i) {
+    return POINTER_TYPE_P(TREE_TYPE(TREE_VALUE(gimple_asm_input_op(statement, i))));
+  };
   if (!empty) {
+    // It may have read a word through one of its pointers.
+    if (flags != 0 && std::ranges::any_of(std::views::iota(0U, gimple_asm_ninputs(statement)), gives_pointer))
+      result = build_.merged({{result, build_.load(result, Span::anywhere().as(build_.bare_access(
+                                                               AccessKind::Packed, Type::kWord)))}});
     if (result) build_.emit({.op = Op::Escape, .flags = flags, .value = result});
     result =
         build_.merged({{blurred(result), flags == 0 ? kExternalConstant : build_.constant(kFixedInteger)}});

@@ -124,6 +124,7 @@ std::vector<Operand> Body::read(tree operand, tree type, bool is_needed) {
   for (const Span& part : parts) {
     const RegisterId result = is_needed ? program_.registers.add({.narrow = is_narrow(type)}) : RegisterId();
     build_.emit({.op = Op::Load,
+                 .flags = TREE_THIS_VOLATILE(operand) ? Statement::kVolatile : 0U,
                  .result = result,
                  .pointer = from.pointer,
                  .span = build_.span(part),
@@ -148,6 +149,7 @@ void Body::write(tree operand, tree type, const std::vector<Operand>& values, Fo
   add_access_site(SiteKind::Store, to, operand, parts);
   for (size_t i = 0; i < parts.size(); ++i) {
     const StatementId store = build_.store(to.pointer, parts[i], pairs_up ? values[i] : any, certain);
+    if (TREE_THIS_VOLATILE(operand)) program_.statements[store].flags |= Statement::kVolatile;
     if (is_own_table_pointer(operand)) program_.statements[store].flags |= Statement::kSetsTable;
     if (to.reference.whole_bytes && parts[i].as({}) == to.reference.span &&
         !reverse_storage_order_for_component_p(operand))

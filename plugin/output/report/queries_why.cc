@@ -23,9 +23,11 @@ Evaluated callees_at(Solution& solution, const std::vector<SourcePoint>& points,
       return at.file == point.position.file && at.line == point.position.line;
     };
     if (!call.site || !(call.via || program.sites[call.site].indirect) || !any_of(points, on_line)) continue;
-    value.registers.push_back(call.callee);
+    // The source has the functions themselves, and knows nothing of their contexts.
+    value.registers.push_back(call.via ? call.callee : program.sites[call.site].pointer);
     Callees callees = solution.callees(call);
     if (solution.has_external(solution.values_of(call.callee))) callees.functions.push_back(kExternalObject);
+    for (ObjectId& function : callees.functions) function = source_of(program.objects, function);
     for (ObjectId function : callees.functions)
       value.targets =
           solution.workspace.sets.with(value.targets, solution.workspace.memory.anywhere_in(function).index);

@@ -329,6 +329,7 @@ struct Statement {
     // A shift by nothing, after which a block may be used for the span's type, or without one for any.
     kReuses = 1 << 12,
     kToContext = 1 << 13,  // A shift by nothing, from each function to its copy for one call.
+    kVolatile = 1 << 14,   // Before section format 5 no access has this.
   };
   Op op = Op::Mark;
   uint32_t flags = 0;

@@ -26,13 +26,6 @@ class BlockLayouts {
     }
     for (const auto& [block, made] : made_)
       if (const State state = state_of(block); state.layout) program_.block_layouts[block] = *state.layout;
-    /*DBG*/ if (getenv("D"))
-      for (const auto& [block, made] : made_) {
-        State s = state_of(block);
-        fprintf(stderr, "BLK %s %d %s\n", program_.text(program_.objects[block].name).c_str(),
-                s.layout ? s.layout->kind : -1,
-                s.layout && s.layout->type ? program_.text(program_.types[s.layout->type].name).c_str() : "");
-      } /*END*/
   }
 
  private:
@@ -48,7 +41,7 @@ class BlockLayouts {
 
   void note_use(const Statement& statement) {
     if (statement.op == Op::Shift && statement.value.reg()) uses_[statement.value.reg()] |= kShifted;
-    if (!statement.pointer.reg()) return;
+    if (!statement.pointer.reg() || !statement.span) return;
     const Span& span = program_.spans[statement.span];
     if (span.type && program_.access_types[span.type].record) uses_[statement.pointer.reg()] |= kAsRecord;
     if (statement.op == Op::Store && span == Span::onward(Content::Text))

@@ -174,8 +174,11 @@ class Numbers {
 
   // A move gets a second access, so that the first can stay what constant propagation and the kills need.
   void add_move(Statement access) {
-    Statement move{
-        .op = access.op, .result = access.result, .pointer = access.pointer, .value = access.value};
+    Statement move{.op = access.op,
+                   .flags = access.flags & Statement::kVolatile,
+                   .result = access.result,
+                   .pointer = access.pointer,
+                   .value = access.value};
     const Span span = program_.spans[access.span];
     drop_result(access);
     access.value = {};

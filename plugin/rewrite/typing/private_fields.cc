@@ -32,23 +32,6 @@ Table<LeafId, bool> TypeRules::private_leaves(const PublicRecords& known,
 void TypeRules::find_private_types(const PreparedProgram& program, const PublicRecords& known,
                                    const Table<LeafId, std::vector<LeafId>>& met) {
   const Table<LeafId, bool> is_private_leaf = private_leaves(known, met);
-  /*DBG*/ if (getenv("D")) {
-    std::map<int64_t, TypeId> nm;
-    for (TypeId t : program.types.ids())
-      if (!program.types[t].fields.empty()) nm[program.types[t].identity] = t;
-    for (LeafId id : leaves_.ids())
-      if (!is_private_leaf[id] && !leaves_[id].is_number() && leaves_[id].is_field()) {
-        const Type& t = program.types[nm[leaves_[id].record]];
-        if (t.home == Home::SystemHeader) continue;
-        std::string fn;
-        for (auto& f : t.fields)
-          if (f.offset == leaves_[id].offset) fn = program.text(f.name);
-        LeafId b = bare_leaf(leaves_[id].scalar);
-        fprintf(stderr, "PUB %s.%s k%d w%d g%d n%d b%d %s\n", program.text(t.name).c_str(), fn.c_str(),
-                known.has(t.identity, leaves_[id].scalar), facts_[id].is_written, facts_[id].is_given,
-                facts_[id].is_named, b && facts_[b].is_given, leaves_[id].is_pointer() ? "ptr" : "word");
-      }
-  } /*END*/
   if (!contains(is_private_leaf, true)) return;
   for (Layout& layout : declared_)
     layout.has_private = any_of(

@@ -7,55 +7,42 @@
 namespace aliasfi {
 namespace {
 
-int XX() {
-  static int x = getenv("X") ? atoi(getenv("X")) : 0;
-  return x;
-}
-
 class ReuseFinder {
  public:
   ReuseFinder(Rewriter& build, const Allocators& allocators)
       : build_(build),
         program_(build.program()),
         allocators_(allocators),
-        is_accessed_(program_.registers.size()) {}
+        is_written_first_(program_.registers.size()),
+        returns_conversion_(program_.functions.size()) {}
 
   void run() {
     for (const Function& function : program_.functions)
       if (program_.text(program_.objects[function.object].signature.kinds).starts_with('*'))
         untyped_results_.insert(function.results.begin(), function.results.end());
     for (RegisterId reg : program_.registers.ids())
-      if (!(XX() & 1) && allocators_.definitions_of(reg).size() > 1) note_substitutes(reg);
+      if (allocators_.definitions_of(reg).size() > 1) note_substitutes(reg);
     for (StatementId id : program_.statements.ids()) {
       const Statement& statement = program_.statements[id];
-      if (!(XX() & 2) && statement.call) note_sized_call(id);
-      if (!(XX() & 8) && statement.op == Op::Copy && statement.value.reg()) note_carving(statement);
-      if (!(XX() & 4) && statement.pointer.reg()) note_access(statement);
+      if (statement.call) note_sized_call(id);
+      if (statement.op == Op::Copy && statement.value.reg()) note_carving(statement);
     }
+    while (note_first_accesses()) continue;
     FunctionId entered;
     build_.rewrite_statements([&](FunctionId function, Statement statement) {
       if (const auto spare = substitutes_.find(build_.rewritten()); spare != substitutes_.end())
         std::tie(statement.op, statement.flags, statement.span) =
             std::tuple(Op::Shift, Statement::kReuses, span_for(spare->second));
-      /*DBG*/ if (getenv("D") && statement.has(Statement::kReuses))
-        fprintf(stderr, "SUB %s\n", program_.text(program_.object_of(function).name).c_str()); /*END*/
       std::vector<Statement> shifts;
       if (std::exchange(entered, function) != function)
         for (std::vector<RegisterId>& parts : program_.functions[function].parameters)
-          for (RegisterId& part : parts) shifts.push_back(divert(part));
-      shifts.push_back(divert(statement.result));
+          for (RegisterId& part : parts) divert(part, shifts);
+      divert(statement.result, shifts);
       if (statement.call)
-        for (RegisterId& result : program_.calls[statement.call].results) shifts.push_back(divert(result));
+        for (RegisterId& result : program_.calls[statement.call].results) divert(result, shifts);
       // A site goes with the first statement that is emitted for its own.
       build_.emit(statement);
-      /*DBG*/ if (getenv("D"))
-        for (const Statement& shift : shifts)
-          if (shift.result)
-            fprintf(stderr, "REU %s:%d %s %d\n", program_.text(statement.position.file).c_str(),
-                    statement.position.line, program_.text(program_.object_of(function).name).c_str(),
-                    bool(program_.spans[shift.span].type)); /*END*/
-      for (const Statement& shift : shifts)
-        if (shift.result) build_.emit(shift);
+      for (auto shift = shifts.rbegin(); shift != shifts.rend(); ++shift) build_.emit(*shift);
     });
     sort_unique(program_.reused_as);
   }
@@ -131,25 +118,85 @@ class ReuseFinder {
   void note_sized_call(StatementId id) {
     const Call& call = program_.calls[program_.statements[id].call];
     if (const TypeId record = allocators_.record_asked_of(call); record && allocators_.supply_of(id).is_kept)
-      reused_[call.results.front()] = record;
+      add_reuse(call.results.front(), record);
   }
 
   // Statements come in the order of the source, near enough to tell which access is a pointer's first.
+  // Returns whether it has learnt something of a function that its callers must be looked at again for.
+  bool note_first_accesses() {
+    accessed_.clear();
+    for (const Statement& statement : program_.statements) {
+      if (statement.pointer.reg() && statement.span) note_access(statement);
+      if (const FunctionId callee =
+              statement.call ? program_.direct_callee(program_.calls[statement.call]) : FunctionId())
+        bind_arguments(program_.calls[statement.call], program_.functions[callee],
+                       [&](Operand passed, RegisterId parameter) {
+                         if (passed.reg() && is_written_first_[parameter])
+                           note_use(passed.reg(), program_.registers[parameter].pointee, true);
+                       });
+    }
+    bool has_learnt = false;
+    for (FunctionId id : program_.functions.ids()) {
+      for_each_parameter(program_.functions[id], [&](RegisterId parameter) {
+        has_learnt |= is_written_first_[parameter] && summarised_.insert(parameter).second;
+      });
+      for (RegisterId result : program_.functions[id].results)
+        if (!returns_conversion_[id] && pointee_of(result) != 0 && comes_by_conversion(result))
+          has_learnt = returns_conversion_[id] = true;
+    }
+    return has_learnt;
+  }
+
   void note_access(const Statement& access) {
     const Span& span = program_.spans[access.span];
-    const bool is_field = span.type && program_.access_types[span.type].record;
+    const TypeId record = span.type ? program_.access_types[span.type].record : TypeId();
     const bool fills =
         access.op == Op::Store && span.content == Content::Bytes && span.at == Offsets() && span.size > 1;
-    if (!is_field && !fills) return;
-    const RegisterId pointer = typed_at(access.pointer.reg());
-    if (!pointer || is_accessed_[pointer]) return;
-    is_accessed_[pointer] = true;
-    if (access.op != Op::Store || is_only_new(pointer)) return;
-    if (pointee_of(pointer) == 0
-            ? is_field
-            : program_.types[program_.registers[pointer].pointee].is_aggregate() && is_converted(pointer))
-      reused_[pointer] = pointee_of(pointer) == 0 ? program_.access_types[span.type].record
-                                                  : program_.registers[pointer].pointee;
+    if (record || fills) note_use(access.pointer.reg(), record, access.op == Op::Store);
+  }
+
+  void note_use(RegisterId used, TypeId record, bool writes) {
+    const RegisterId pointer = typed_at(used);
+    if (!pointer) return;
+    // GIMPLE drops the cast in `((struct s *) p)->f`.
+    const TypeId own = program_.registers[pointer].pointee;
+    const bool is_cast = record && !(own && has_record(own, program_.types[record].identity));
+    if (!accessed_.insert(mix(pointer.index, is_cast ? program_.types[record].identity : 0)).second ||
+        !writes)
+      return;
+    if (is_cast) return add_reuse(pointer, record);
+    if (!own || !program_.types[own].is_aggregate()) return;
+    is_written_first_[pointer] = true;
+    if (is_converted(pointer) && !is_only_new(pointer)) add_reuse(pointer, own);
+  }
+
+  void add_reuse(RegisterId pointer, TypeId record) {
+    if (!contains(reused_[pointer], record)) reused_[pointer].push_back(record);
+  }
+
+  bool has_record(TypeId outer, int64_t identity, int depth = 0) {
+    const Type& type = program_.types[without_arrays(program_, outer)];
+    return type.identity == identity || memoised(has_record_, mix(outer.index, identity), [&] {
+             return depth < kDeepestNesting && any_of(type.fields, [&](const Field& field) {
+                      return has_record(field.type, identity, depth + 1);
+                    });
+           });
+  }
+
+  // Whether one of the values that are copied to the register has had another type, or none.
+  bool comes_by_conversion(RegisterId result) const {
+    HashSet<RegisterId> seen;
+    for (std::vector<RegisterId> pending = {result}; !pending.empty();) {
+      const RegisterId reg = take_last(pending);
+      if (!reg || !seen.insert(reg).second) continue;
+      if (is_converted(reg)) {
+        if (!is_only_new(reg)) return true;
+        continue;
+      }
+      for (StatementId id : allocators_.definitions_of(reg))
+        if (program_.statements[id].op == Op::Copy) pending.push_back(program_.statements[id].value.reg());
+    }
+    return false;
   }
 
   const Statement* definition_of(RegisterId reg) const {
@@ -184,18 +231,28 @@ class ReuseFinder {
 
   // Such a block has this very type for its layout, or none.
   bool is_only_new(RegisterId pointer) const {
-    const std::vector<StatementId> sources = allocators_.sources_of(pointer);
-    return !sources.empty() && !any_of(sources, [&](StatementId source) {
+    bool has_parameter = false;
+    const std::vector<StatementId> sources = allocators_.sources_of(pointer, &has_parameter);
+    return !has_parameter && !any_of(sources, [&](StatementId source) {
       const Allocators::Supply supply = allocators_.supply_of(source);
-      const RegisterId block = result_of(program_.statements[source]);
-      return !supply.is_new || supply.is_kept || allocators_.types_of(block).size() > 1 ||
-             (pointee_of(block) != 0 && pointee_of(block) != pointee_of(pointer));
+      const Statement& step = program_.statements[source];
+      // A call through a pointer may give back what it is given.
+      const bool may_resize = step.call && program_.calls[step.call].callee.reg() &&
+                              any_of(allocators_.callees_of(program_.calls[step.call]), [&](FunctionId id) {
+                                return !program_.functions[id].returned_parameters.empty();
+                              });
+      return !supply.is_new || supply.is_kept || may_resize ||
+             any_of(allocators_.types_of(result_of(step)),
+                    [&](TypeId type) { return program_.types[type].identity != pointee_of(pointer); });
     });
   }
 
   bool is_converted(RegisterId pointer) const {
     return any_of(allocators_.definitions_of(pointer), [&](StatementId id) {
       const Statement& step = program_.statements[id];
+      if (step.call)
+        return any_of(allocators_.callees_of(program_.calls[step.call]),
+                      [&](FunctionId callee) { return bool(returns_conversion_[callee]); });
       return step.op != Op::Load && step.value.reg() && is_conversion(step);
     });
   }
@@ -207,7 +264,7 @@ class ReuseFinder {
     // container_of steps back.
     const bool steps_on = source->op == Op::Shift && !(program_.spans[source->span].at.exact() &&
                                                        program_.spans[source->span].at.first <= 0);
-    if (steps_on || is_string(*source)) reused_[copy.result] = record;
+    if (steps_on || is_string(*source)) add_reuse(copy.result, record);
   }
 
   // It has the type of one of the record's own fields, if there is one. A record with room for other types
@@ -224,26 +281,32 @@ class ReuseFinder {
     return build_.span(is_storage ? Span() : first);
   }
 
-  // Lets a definition of a reused register define another, and returns the shift from that one.
-  Statement divert(RegisterId& defined) {
+  // Lets a definition of a reused register define another, and adds the shifts from that one, the last first.
+  void divert(RegisterId& defined, std::vector<Statement>& shifts) {
     const auto found = reused_.find(defined);
-    if (found == reused_.end()) return {};
-    const RegisterId before = program_.registers.add(Register(program_.registers[defined]));
-    return {.op = Op::Shift,
-            .flags = Statement::kReuses,
-            .result = std::exchange(defined, before),
-            .value = before,
-            .span = span_for(found->second)};
+    if (found == reused_.end()) return;
+    for (TypeId record : found->second) {
+      const RegisterId before = program_.registers.add(Register(program_.registers[defined]));
+      shifts.push_back({.op = Op::Shift,
+                        .flags = Statement::kReuses,
+                        .result = std::exchange(defined, before),
+                        .value = before,
+                        .span = span_for(record)});
+    }
   }
 
   Rewriter& build_;
   PreparedProgram& program_;
   const Allocators& allocators_;
-  Table<RegisterId, bool> is_accessed_;
+  HashSet<uint64_t> accessed_;  // A pointer, and the record that it is used as if that is not its own.
+  Table<RegisterId, bool> is_written_first_;
+  Table<FunctionId, bool> returns_conversion_;
   HashSet<RegisterId> untyped_results_;
   // These have the record that the block is then used for, if that is known.
   std::map<StatementId, TypeId> substitutes_;  // Copies.
-  std::map<RegisterId, TypeId> reused_;
+  std::map<RegisterId, std::vector<TypeId>> reused_;
+  HashSet<RegisterId> summarised_;  // The parameters that are known to be written first.
+  HashMap<uint64_t, bool> has_record_;
 };
 
 }  // namespace

@@ -6,7 +6,8 @@
 //   - a pointer is moved on, or is a `char *` from memory, and becomes one to another record, as when that is
 //   carved;
 //   - a pointer is converted to a record, and written through before it is read through. That is how C gives
-//     heap memory a new type.
+//     heap memory a new type. The conversion may be in a function that returns it, and the store in one that
+//     it is passed to.
 #pragma once
 
 #include "rewrite/prepare/allocators.h"

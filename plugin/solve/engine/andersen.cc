@@ -3,7 +3,6 @@
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "program/ir/binding.h"
-#include "rewrite/typing/type_rules.h"
 
 namespace aliasfi {
 
@@ -231,43 +230,6 @@ void Andersen::evaluate(StatementId id, Set added) {
 
 void Andersen::notify(uint32_t index, Set added) {
   const Watcher watcher = watchers_[index];
-  /*DBG*/ if (watcher.duty == Duty(77)) {
-    static std::set<std::string> seen;
-    static std::string h = getenv("H");
-    bool has = false;
-    sets_.for_each<AddressId>(workspace.parcels.split(added).first, [&](AddressId a) {
-      has |= program.text(program.objects[memory_[a].object].name) == h;
-    });
-    if (h == "P") has = !workspace.parcels.split(added).second.empty();
-    if (!has) return;
-    const Cell c = memory_[CellId(watcher.subject)];
-    std::string n = !c.span.type ? "UNTYPED" : c.span.type == kRawAccess ? "RAW" : "num";
-    if (TypeRules::is_typed(c.span.type)) {
-      if (c.span.type == program.rules->foreign_type()) return;
-      const AccessType& e = program.rules->example_of(c.span.type);
-      n = "k" + std::to_string(int(e.kind)) + ":";
-      if (e.record) {
-        n += program.text(program.types[e.record].name) + ".";
-        for (auto& f : program.types[e.record].fields)
-          if (f.offset == e.at.first) {
-            n += program.text(f.name);
-            break;
-          }
-      } else if (e.scalar) {
-        TypeId t = e.scalar;
-        while (t && program.types[t].kind == TypeKind::Pointer) {
-          n += "*";
-          t = program.types[t].element;
-        }
-        if (t) n += program.text(program.types[t].name) + std::to_string(program.types[t].size);
-      }
-      if (program.rules->is_private(c.span.type)) n += "!";
-    }
-    if (seen.insert(TypeRules::is_typed(c.span.type) ? n : n + program.text(program.objects[c.object].name))
-            .second)
-      fprintf(stderr, "HOLD %s@%s\n", n.c_str(), program.text(program.objects[c.object].name).c_str());
-    return;
-  } /*END*/
   const Set addresses = workspace.parcels.split(added).first;
   switch (watcher.duty) {
     case Duty::Evaluate:

@@ -8,10 +8,6 @@ namespace aliasfi {
 Node Andersen::ever_written(CellId cell) {
   if (!cells_.grown(cell).written) {
     cells_[cell].written = graph_.add_node();
-    /*DBG*/ if (getenv("H")) {
-      graph_.watch(cells_[cell].written, watchers_.size(), true);
-      watchers_.push_back({Duty(77), cell.index});
-    } /*END*/
     unconnected_.push_back(cell);
   }
   return cells_[cell].written;

@@ -74,6 +74,10 @@ bool Memory::is_start_of_open_block(const Address& address) const {
          program_.rules->is_open(address.object);
 }
 
+AddressId Memory::of_any_type_in(ObjectId object) {
+  return program_.rules ? reused(anywhere_in(object), {}) : anywhere_in(object);
+}
+
 AddressId Memory::reused(AddressId id, AccessTypeId type) {
   const TypeRules& rules = *program_.rules;
   const ObjectId block = addresses_[id].object;

@@ -38,6 +38,8 @@ class Memory {
   AddressId address(const Address& address);
   AddressId address(ConstantId constant) const { return constants_[constant]; }
   AddressId anywhere_in(ObjectId object) { return address({object, Offsets::anywhere()}); }
+  // The same for a solver that follows no types, and so cannot see when a block is handed out again.
+  AddressId of_any_type_in(ObjectId object);
   const std::vector<AddressId>& addresses_of(ObjectId object) const { return objects_[object].addresses; }
 
   AddressId shift(AddressId from, const Span& by, uint32_t flags);

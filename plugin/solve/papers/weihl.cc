@@ -80,7 +80,7 @@ Weihl::NameId Weihl::name_of(Operand value) {
 Weihl::NameId Weihl::address_of(ObjectId object) {
   if (addresses_[object]) return addresses_[object];
   const NameId address = added(addresses_[object], !has_storage(object));
-  const Set itself = sets_.single(workspace.memory.anywhere_in(object).index);
+  const Set itself = sets_.single(workspace.memory.of_any_type_in(object).index);
   graph_.add_facts(names_[address].aliases, itself);
   graph_.add_facts(names_[address].values, itself);
   if (const NameId storage = name_of(object)) {
@@ -281,7 +281,8 @@ Set Weihl::loaded(StatementId /*at*/, Set pointers, const Span& /*span*/) {
 
 bool Weihl::escaped(ObjectId object) {
   return object != kExternalObject && addresses_[object] &&
-         sets_.contains(graph_.value(names_[outside_].aliases), workspace.memory.anywhere_in(object).index);
+         sets_.contains(graph_.value(names_[outside_].aliases),
+                        workspace.memory.of_any_type_in(object).index);
 }
 
 void Weihl::write_details(DetailWriter& out) { WeihlRelations(*this).write(out); }
