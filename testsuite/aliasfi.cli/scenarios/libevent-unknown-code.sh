@@ -1,7 +1,8 @@
 # Unknown code that gets a base, an event or a buffer may run its callbacks, and may change what they get.
+echo 'struct job { void (*run)(void); };' > job.h
 cat > main.c <<'EOF'
 #include <event.h>
-struct job { void (*run)(void); };
+#include "job.h"
 void hand_over(void *);
 struct event_base *their_base(void);
 static void tick(void) {}
