@@ -19,7 +19,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory $(if $(filter 0,$(MAKELEVEL
 
 WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 COMMON := -std=c++20 -iquote . -Iplugin -Ibuild/generated
-LIBRARIES := -lcapstone -lelf -lzstd -liberty
+LIBRARIES := -ltomlplusplus -lcapstone -lelf -lzstd -liberty
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
 # A *part* is what the compiler takes in one run: all the sources of a folder, or one source alone. Most of a
@@ -37,7 +37,7 @@ UNIT := testsuite/unit testsuite/reference
 # ones are worth the time that full optimisation takes.
 HOT := $(filter plugin/base/sets plugin/program/% plugin/rewrite/typing plugin/solve/%,$(CORE))
 COLD := $(patsubst %,plugin/%,cli driver solve ask/diagnosis ask/stack ask/verify output/browser output/diagnosis \
-                              output/stack) testsuite/unit
+                              output/stack output/rules) testsuite/unit
 level = $(if $(filter -O2 -O3,$(CXXFLAGS)),$(if $(filter $1,$(COLD)),-Og,$(if $(filter $1,$(HOT)),,-O1)))
 sources_of = $(sort $(wildcard $1/*.cc $1.cc))
 objects = $(patsubst %,build/$1/%.o,$2)

@@ -16,8 +16,8 @@ LAYERS = """
     rewrite/prepare rewrite/models rewrite/typing rewrite/contexts
     solve/memory solve/engine solve/papers solve
     ask/naming ask/clients ask/query ask/verify driver output/report gcc
-    binary/elf binary/machine ask/stack ask/diagnosis
-    output/stack output/diagnosis output/browser cli
+    binary/elf binary/machine ask/stack ask/rules ask/diagnosis
+    output/stack output/rules output/diagnosis output/browser cli
 """.split()
 # Only Debian's own node looks here by itself.
 NODE_PATH = "NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs"

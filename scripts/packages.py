@@ -23,6 +23,7 @@ GROUPS = {
         "libutfcpp-dev",
         "rapidjson-dev",
         "libcli11-dev",
+        "libtomlplusplus-dev",
         "robin-map-dev",
     ],
     "check": [
@@ -96,8 +97,10 @@ GROUPS = {
 ELSEWHERE = {
     "Fedora": "dnf install gcc-c++ gcc-plugin-devel libstdc++-static gmp-devel elfutils-libelf-devel capstone-devel "
     "libzstd-devel binutils-devel fmt-devel xxhash-devel protozero-devel utf8cpp-devel rapidjson-devel cli11-devel "
+    "tomlplusplus-devel "
     "robin-map-devel",
-    "Arch": "pacman -S gcc binutils gmp libelf capstone zstd fmt xxhash protozero utf8cpp rapidjson cli11 robin-map",
+    "Arch": "pacman -S gcc binutils gmp libelf capstone zstd fmt xxhash protozero utf8cpp rapidjson cli11 robin-map "
+    "tomlplusplus",
 }
 OTHER_COMPILER = "name another compiler with TARGET_GCC=; see 'Other compilers' in doc/install.md"
 

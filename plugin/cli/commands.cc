@@ -11,6 +11,7 @@
 #include "base/support/error.h"
 #include "base/support/files.h"
 #include "cli/progress.h"
+#include "cli/rule_commands.h"
 #include "cli/trace_check.h"
 #include "output/browser/page.h"
 #include "output/diagnosis/diagnosis_output.h"
@@ -19,6 +20,7 @@
 #include "output/report/queries.h"
 #include "output/report/text.h"
 #include "output/report/verdict.h"
+#include "output/rules/baseline.h"
 #include "output/stack/callgraph_info.h"
 #include "program/link/project_paths.h"
 
@@ -32,9 +34,12 @@ class Command {
   ExitCode run() {
     const std::string& command = request_.command;
     if (request_.analysis.function_pointers_only &&
-        !contains(std::array{"callgraph", "stack", "dump", "callers", "callees"}, command))
+        !contains(std::array{"callgraph", "stack", "dump", "callers", "callees", "path", "check", "unused"},
+                  command))
       throw Error("--function-pointers-only gives only calls, which is not enough for {}", command);
     check_paths();
+    // A fault in it should not wait for the solve.
+    if (!request_.baseline.empty()) read_baseline(request_.baseline);
     if (command == "verify") runs_ = read_traces(request_.operands);
     // The blocks that are counted are those of the one function.
     if (!request_.blocks.empty()) request_.analysis.context_budget = 0;
@@ -45,6 +50,8 @@ class Command {
       output = call_graph();
     else if (command == "stack")
       output = stacks();
+    else if (RuleCommands::has(command))
+      output = decided();
     else if (command == "diagnose")
       output = diagnosis();
     else if (command == "report")
@@ -74,8 +81,9 @@ class Command {
       if (!std::filesystem::is_directory(folder, missing))
         throw Error("--source-dir: {} is not a folder", folder);
     const bool reads_operands = request_.command == "verify" || request_.command == "query";
-    for (const auto& inputs : {request_.files, request_.analysis.model_files,
-                               reads_operands ? request_.operands : std::vector<std::string>()})
+    for (const auto& inputs :
+         {request_.files, std::vector{request_.project_file}, request_.analysis.model_files,
+          reads_operands ? request_.operands : std::vector<std::string>()})
       for (const std::string& input : inputs)
         if (request_.output != "-" && std::filesystem::is_regular_file(input, missing) &&
             std::filesystem::equivalent(input, request_.output, missing))
@@ -102,12 +110,14 @@ class Command {
     const Stopwatch clock;
     progress_.begin("reading");
     request_.analysis.solving.heartbeat = [this] { progress_.tick(); };
+    const bool decides = RuleCommands::has(request_.command);
     const bool needs_code =
-        request_.command == "stack" || request_.command == "report" || request_.format == "ci";
+        decides || request_.command == "stack" || request_.command == "report" || request_.format == "ci";
     Inputs inputs = load_inputs(request_.files, request_.openness, request_.analysis.world,
                                 needs_code ? &code_files_ : nullptr);
     // The instructions are read while the pointers are analysed.
-    if (needs_code) built_code_ = std::async([this] { return read_built_code(code_files_); });
+    if (decides ? RuleCommands::needs_built_code(request_, inputs.program) : needs_code)
+      built_code_ = std::async([this] { return read_built_code(code_files_); });
     units_ = std::move(inputs.units);
     project_ = inputs.project;
     shorten_given_paths();
@@ -138,7 +148,8 @@ class Command {
     for (auto* names : {&request_.from, &request_.to, &request_.roots})
       std::ranges::for_each(*names, shorten);
     for (StackLimit& limit : request_.limits) shorten(limit.root);
-    for (auto* name : {&request_.analysis.asked_from, &request_.analysis.asked_at, &request_.blocks})
+    for (auto* name : {&request_.path.from, &request_.path.to, &request_.analysis.asked_from,
+                       &request_.analysis.asked_at, &request_.blocks})
       shorten(*name);
   }
 
@@ -213,10 +224,20 @@ class Command {
     return json.finish();
   }
 
+  std::string decided() {
+    std::function<BuiltCode()> built;
+    if (built_code_.valid()) built = [this] { return built_code_.get(); };
+    RuleCommands commands(request_, *analysis_, code_files_, built, Sources(source_folders()));
+    std::string output = commands.run();
+    warn(commands.warnings);
+    if (commands.is_rule_broken) status_ = kFailure;
+    return output;
+  }
+
   std::string stacks() {
     const CallGraph calls(analysis_->solution());
     StackGraph graph(built_code_.get(), code_files_, calls, analysis_->models);
-    const StackReport report(graph, request_.roots, request_.limits);
+    const StackReport report(graph, request_.roots, limits_of(request_, graph));
     warn(report.warnings);
     failures_ = report.failures;
     if (!as_json()) return report.text();

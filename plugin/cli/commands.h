@@ -6,6 +6,7 @@
 #include "cli/inputs.h"
 #include "output/report/comparison.h"
 #include "output/report/report.h"
+#include "output/rules/path_output.h"
 #include "output/stack/stack_report.h"
 
 namespace aliasfi {
@@ -34,6 +35,11 @@ struct Request {
   std::vector<StackLimit> limits;
   std::optional<uint64_t> suggestions;
   uint64_t most_causes = 10;
+  std::string project_file;                                        // Empty if none was read.
+  std::vector<std::pair<StackLimit, std::string>> project_limits;  // With their lines in that file.
+  Rules rules;
+  PathRequest path;
+  std::string baseline;
 };
 
 // Throws Error.

@@ -2,15 +2,25 @@
 #include <malloc.h>
 
 #include <CLI/CLI.hpp>
+#include <filesystem>
 #include <iostream>
 
 #include "base/support/error.h"
 #include "base/support/version.h"
 #include "cli/commands.h"
+#include "cli/project_file.h"
 #include "output/report/queries.h"
 
 namespace aliasfi {
 namespace {
+
+constexpr std::pair<std::string_view, std::string_view> kGroups[] = {
+    {"What can call what", "callgraph path callers callees unused"},
+    {"Gate a build", "check stack"},
+    {"Ask about a pointer or a variable",
+     "points-to alias pointers-to writers readers shared why graph query"},
+    {"List everything", "dump report modref values classes constants"},
+    {"Judge the answers", "diagnose verify compare"}};
 
 class CommandLine {
  public:
@@ -21,14 +31,27 @@ class CommandLine {
         "--help' for the options.");
     app_.require_subcommand(0, 1);
     app_.allow_extras();
-    add_reports();
     add_call_graph();
     add_stack();
+    add_rules();
+    add_reports();
     add_diagnose();
     add_page();
     add_queries();
     add_verify();
     add_compare();
+    for (const auto& [group, commands] : kGroups)
+      for (const std::string& name : split(commands, ' '))
+        app_.get_subcommand(name)->group(std::string(group));
+  }
+
+  // The file that the command line names, or else that of the current folder. Empty for none.
+  std::string project_file() const {
+    std::error_code ignored;
+    return skips_project_file_                                  ? ""
+           : !project_file_.empty()                             ? project_file_
+           : std::filesystem::exists(kProjectFileName, ignored) ? kProjectFileName
+                                                                : "";
   }
 
   // Returns the exit code if the command line says all there is to do.
@@ -91,6 +114,9 @@ class CommandLine {
       request.format = formats[choose("format", value, formats)];
     });
     command.add_option("-o,--output", request.output, "write to this file")->type_name("FILE");
+    command.add_option("--config", project_file_, "the project's file, in place of ./aliasfi.toml")
+        ->type_name("FILE");
+    command.add_flag("--no-config", skips_project_file_, "read no project's file");
     command.add_flag("-q,--quiet", request.quiet, "leave out the notes about unknown code");
     command.add_flag_callback(
         "--whole-program", [this] { request.openness = Openness::Closed; },
@@ -168,6 +194,31 @@ class CommandLine {
              request.roots);
     add_value(stack, "limit", "ROOT=BYTES", "fail if the depth is above this, or unbounded; may be repeated",
               [this](const std::string& limit) { request.limits.push_back(parse_limit(limit)); });
+  }
+
+  void add_rules() {
+    CLI::App& path =
+        takes_program(add_command("path", "Whether one function can reach another, and by which calls"));
+    path.add_option("FROM", request.path.from, "a function, a pattern or a group")->required()->type_name("");
+    path.add_option("TO", request.path.to, "the same")->required()->type_name("");
+    add_count(path, "paths", "show up to N paths (default 1)", [this](uint64_t most) {
+      if (most == 0) throw Error("--paths takes a number from 1 on");
+      request.path.most = most;
+    });
+    path.add_flag("--threads", request.path.follows_threads,
+                  "count starting a thread, or installing a handler, as a call");
+    add_sources(path);
+    CLI::App& check = takes_files(
+        add_command("check", "Checks the project's rules, or those that are right for any program",
+                    {"text", "json", "sarif", "openvex"}));
+    check
+        .add_option("--baseline", request.baseline,
+                    "fail only for what is not in this earlier output of --format=json")
+        ->type_name("FILE");
+    add_sources(check);
+    takes_files(add_command("shared", "The variables that several tasks, threads or handlers may touch"));
+    takes_files(
+        add_command("unused", "The functions in the built file that can never run, with their sizes"));
   }
 
   void add_suggestions(CLI::App& command, std::string_view help) {
@@ -252,6 +303,8 @@ class CommandLine {
     compare.callback([this] { request.comparison.json = request.format == "json"; });
   }
 
+  std::string project_file_;
+  bool skips_project_file_ = false;
   CLI::App app_{"Pointer analysis of whole programs built with GCC.", "aliasfi"};
 };
 
@@ -267,7 +320,18 @@ int main(int argc, char** argv) {
   try {
     CommandLine line;
     if (const std::optional<int> status = line.parse(argc, argv)) return *status;
-    return run(std::move(line.request));
+    if (line.project_file().empty()) return run(std::move(line.request));
+    // The command line is read again, on top of the file, so that it has the last word.
+    CommandLine on_top;
+    on_top.request.project_file = line.project_file();
+    try {
+      read_project_file(on_top.request.project_file, on_top.request);
+    } catch (const Error& error) {
+      complain(error.what());
+      return kUsage;
+    }
+    on_top.parse(argc, argv);
+    return run(std::move(on_top.request));
   } catch (const std::bad_alloc&) {
     complain("out of memory; lower --memory-limit, or use --solver=weihl");
   } catch (const std::exception& error) {

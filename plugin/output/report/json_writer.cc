@@ -12,9 +12,12 @@ struct JsonWriter::State {
   rapidjson::Writer<rapidjson::StringBuffer> writer{buffer};
 };
 
-JsonWriter::JsonWriter() : state_(std::make_unique<State>()) {
+JsonWriter::JsonWriter(Foreign) : state_(std::make_unique<State>()) {
   state_->writer.SetMaxDecimalPlaces(4);
   open_object();
+}
+
+JsonWriter::JsonWriter() : JsonWriter(kOfAnotherFormat) {
   key("format").text("aliasfi");
   key("version").count(kJsonVersion);
 }

@@ -14,6 +14,8 @@ constexpr uint64_t kJsonVersion = 1;
 class JsonWriter {
  public:
   JsonWriter();  // Opens the top object, with its format and version.
+  enum Foreign { kOfAnotherFormat };
+  explicit JsonWriter(Foreign);  // Opens it empty.
   ~JsonWriter();
   std::string finish();
 

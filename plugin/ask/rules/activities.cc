@@ -1,0 +1,76 @@
+#include "ask/rules/activities.h"
+
+#include "ask/rules/paths.h"
+#include "base/support/algorithm.h"
+#include "program/ir/symbols.h"
+
+namespace aliasfi {
+namespace {
+
+bool is_in_loop(const Placement& placement, StatementId statement) {
+  HashSet<BlockId> seen;
+  for (std::vector<BlockId> pending = placement.successors(placement.block(statement)); !pending.empty();)
+    if (const BlockId block = take_last(pending); seen.insert(block).second)
+      std::ranges::copy(placement.successors(block), std::back_inserter(pending));
+  return seen.contains(placement.block(statement));
+}
+
+// Follows the call up for as long as there is one caller.
+bool may_repeat(const CallGraph& graph, const CallEntry* call) {
+  for (HashSet<ObjectId> seen; call;) {
+    if (!seen.insert(call->caller).second ||
+        is_in_loop(graph.solution.workspace.placement, call->statement) ||
+        contains(graph.escaped, call->caller))
+      return true;
+    const ObjectId callee = std::exchange(call, nullptr)->caller;
+    for (const CallEntry& other : graph.calls)
+      if (graph.reachable[other.caller] && std::ranges::binary_search(other.targets.list(), callee) &&
+          std::exchange(call, &other))
+        return true;
+  }
+  return false;
+}
+
+// A handler in assembly stands for the program's functions that it calls.
+std::vector<ObjectId> functions_of(const BuiltCode& code, RoutineId root) {
+  std::vector<ObjectId> functions;
+  HashSet<RoutineId> seen;
+  for (std::vector<RoutineId> pending = {root}; !pending.empty();) {
+    const RoutineId id = take_last(pending);
+    if (!id || !seen.insert(id).second) continue;
+    for (const Definer& definer : code.routines[id].definers) functions.push_back(definer.object);
+    if (code.routines[id].definers.empty())
+      for (const RoutineCall& call : code.routines[id].calls) pending.push_back(call.callee);
+  }
+  return functions;
+}
+
+}  // namespace
+
+std::vector<Activity> find_activities(const CallGraph& graph, const StackGraph* stacks) {
+  const PreparedProgram& program = graph.program;
+  std::map<std::pair<RootKind, ObjectId>, bool> found;
+  for (ObjectId root : graph.roots)
+    if (program.text(program.objects[root].symbol) == "main") found[{RootKind::Main, root}];
+  for (const CallEntry& entry : graph.calls) {
+    if (!graph.reachable[entry.caller] || !starts_activity(program, entry)) continue;
+    const std::string& starter = program.text(program.objects[entry.via].symbol);
+    const bool is_signal = starter.find("signal") != std::string::npos || starter.starts_with("sig");
+    const bool repeats = !is_signal && may_repeat(graph, &entry);
+    for (ObjectId target : entry.targets) {
+      const auto [known, is_new] =
+          found.emplace(std::pair(is_signal ? RootKind::Signal : RootKind::Task, target), repeats);
+      known->second |= !is_new && !is_signal;
+    }
+  }
+  for (const Root& root : stacks ? stacks->roots : std::vector<Root>())
+    if (root.kind == RootKind::Task || root.kind == RootKind::Interrupt)
+      for (ObjectId function : functions_of(stacks->code, root.routine))
+        found[{root.kind, symbol_of(program, definition_of(program, function))}];
+  std::vector<Activity> all;
+  all.reserve(found.size());
+  for (const auto& [key, is_many] : found) all.push_back({key.first, key.second, is_many});
+  return all;
+}
+
+}  // namespace aliasfi

@@ -1,0 +1,170 @@
+#include "ask/rules/selection.h"
+
+#include <fnmatch.h>
+
+#include "ask/naming/names.h"
+#include "ask/rules/groups.h"
+#include "base/support/algorithm.h"
+#include "base/support/error.h"
+#include "base/support/text.h"
+#include "program/ir/symbols.h"
+#include "rewrite/prepare/world.h"
+
+namespace aliasfi {
+namespace {
+
+constexpr std::pair<std::string_view, RootKind> kActivityGroups[] = {
+    {"@interrupts", RootKind::Interrupt}, {"@signal_handlers", RootKind::Signal}, {"@tasks", RootKind::Task}};
+constexpr std::string_view kFilePrefix = "file:";
+constexpr std::string_view kSectionPrefix = "section:";
+
+// A path may be written from any of its folders on.
+std::vector<std::string> tails_of(const std::string& path) {
+  std::vector<std::string> tails = {path};
+  for (size_t slash = path.find('/'); slash != std::string::npos; slash = path.find('/', slash + 1))
+    tails.push_back(path.substr(slash + 1));
+  return tails;
+}
+
+}  // namespace
+
+std::vector<ObjectId> Selection::listed() const {
+  std::vector<ObjectId> all(functions.begin(), functions.end());
+  sort_unique(all);
+  return all;
+}
+
+Selector::Selector(const CallGraph& graph, const ModelTable& models, const CodeFiles& files,
+                   std::vector<Activity> activities)
+    : graph_(graph),
+      program_(graph.program),
+      models_(models),
+      files_(files),
+      activities_(std::move(activities)) {}
+
+Selection Selector::select(const std::vector<Written>& ends) const {
+  Selection selection;
+  for (const Written& end : ends) {
+    try {
+      if (end.text != "@blocking") add(end, selection);
+    } catch (const Error& error) {
+      throw Error("{}{}{}", end.place, end.place.empty() ? "" : ": ", error.what());
+    }
+  }
+  if (any_of(ends, [](const Written& end) { return end.text == "@blocking"; }))
+    add_group("@blocking", selection);
+  selection.has_library_function |= any_of(selection.functions, [&](ObjectId id) {
+    return program_.objects[id].definition <= Definition::InlineOnly;
+  });
+  return selection;
+}
+
+void Selector::add(const Written& end, Selection& selection) const {
+  const std::string& text = end.text;
+  if (text.starts_with('@')) return add_group(text, selection);
+  if (text.starts_with(kFilePrefix))
+    return add_matches("file with a function", text.substr(kFilePrefix.size()), selection, [&](ObjectId id) {
+      const Object& function = program_.objects[id];
+      return function.definition == Definition::None ? std::vector<std::string>()
+                                                     : tails_of(program_.text(function.position.file));
+    });
+  if (text.starts_with(kSectionPrefix))
+    return add_matches("section with a function", text.substr(kSectionPrefix.size()), selection,
+                       [&](ObjectId id) { return sections_of(id); });
+  // The parameters of a C++ function may have a star.
+  if (text.find_first_of("*?") != std::string::npos && text.find('(') == std::string::npos)
+    return add_matches("function", text, selection, [&](ObjectId id) {
+      const Object& function = program_.objects[id];
+      return std::vector{program_.text(function.name), program_.text(function.symbol),
+                         qualified_symbol(program_, function)};
+    });
+  // A rule is about every function of the name, where a question would ask which one is meant.
+  bool is_found = false;
+  for (ObjectId id : graph_.functions) {
+    if (program_.text(program_.objects[id].name) != text) continue;
+    selection.functions.insert(id);
+    is_found = true;
+  }
+  // A rule may forbid a library's function that the program does not use yet.
+  const bool is_librarys = models_.find(text) != nullptr;
+  selection.has_library_function |= is_librarys && !is_found;
+  if (is_found || (is_librarys && !any_of(program_.objects, [&](const Object& object) {
+                     return program_.text(object.symbol) == text;
+                   })))
+    return;
+  for (ObjectId id : find_functions(program_, text)) selection.functions.insert(symbol_of(program_, id));
+}
+
+void Selector::add_matches(std::string_view kind, const std::string& pattern, Selection& selection,
+                           const std::function<std::vector<std::string>(ObjectId)>& names_of) const {
+  std::vector<std::string> known;
+  bool is_found = false;
+  for (ObjectId id : graph_.functions) {
+    for (std::string& name : names_of(id)) {
+      if (fnmatch(pattern.c_str(), name.c_str(), FNM_NOESCAPE) == 0 || name == pattern) {
+        selection.functions.insert(id);
+        is_found = true;
+      }
+      if (!is_found) known.push_back(std::move(name));
+    }
+  }
+  if (!is_found) throw Error("no {} matches '{}'{}", kind, pattern, suggestion(pattern, std::move(known)));
+}
+
+// That of its attribute, and that in the linked file. A function that was inlined everywhere has none.
+std::vector<std::string> Selector::sections_of(ObjectId id) const {
+  if (linked_sections_.empty())
+    for (const CodeFile& file : files_.files)
+      for (const ElfSymbol& symbol : file.elf.symbols)
+        if (symbol.function && symbol.section)
+          linked_sections_[symbol.name.substr(0, symbol.name.find('.'))].push_back(
+              file.elf.sections[symbol.section].name);
+  const Object& function = program_.objects[id];
+  std::vector<std::string> sections = linked_sections_[program_.text(function.symbol)];
+  if (function.section != kEmptyString) sections.push_back(program_.text(function.section));
+  return sections;
+}
+
+void Selector::add_group(const std::string& group, Selection& selection) const {
+  std::vector<std::string> known = {"@blocking", "@allocating", "@not_signal_safe"};
+  const bool is_of_libraries = contains(known, group);
+  for (const auto& [name, kind] : kActivityGroups) {
+    known.emplace_back(name);
+    for (const Activity& activity : activities_)
+      if (name == group && activity.kind == kind) selection.functions.insert(activity.function);
+  }
+  if (!contains(known, group))
+    throw Error("there is no group '{}'; the groups are {}", group, join(known, ", "));
+  if (!is_of_libraries) return;
+  selection.has_library_function = true;
+  for (ObjectId id : graph_.functions) {
+    const Object& function = program_.objects[id];
+    const bool is_member = group == "@blocking" ? may_block(program_, function, nullptr)
+                           : group == "@allocating"
+                               ? allocates(program_, models_, function)
+                               : is_unsafe_in_signal_handler(program_, models_, function);
+    if (is_member && selection.functions.insert(id).second && group == "@blocking")
+      selection.only_if_blocking.insert(id);
+  }
+}
+
+PathQuestion Selector::question(std::vector<ObjectId> from, const Selection& to) const {
+  return {.from = std::move(from),
+          .is_end =
+              [this, to](const Hop& hop) {
+                return to.functions.contains(hop.callee) &&
+                       (!to.only_if_blocking.contains(hop.callee) ||
+                        may_block(program_, program_.objects[hop.callee], hop.call));
+              },
+          .ends_in_library = to.has_library_function};
+}
+
+std::vector<ObjectId> Selector::entries() const {
+  std::vector<ObjectId> all = graph_.roots;
+  for (const Activity& activity : activities_) all.push_back(activity.function);
+  if (!graph_.escaped.empty()) all.push_back(kExternalObject);
+  sort_unique(all);
+  return all;
+}
+
+}  // namespace aliasfi

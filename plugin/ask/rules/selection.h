@@ -1,0 +1,45 @@
+// The functions that an end of a rule means: a name, a pattern, a file, a section or a group.
+#pragma once
+
+#include "ask/rules/activities.h"
+#include "ask/rules/paths.h"
+#include "ask/rules/rules.h"
+
+namespace aliasfi {
+
+struct Selection {
+  HashSet<ObjectId> functions;
+  HashSet<ObjectId> only_if_blocking;  // Those of them that only @blocking has brought in.
+  bool has_library_function = false;   // Whether the program calls that or not.
+
+  std::vector<ObjectId> listed() const;
+};
+
+class Selector {
+ public:
+  Selector(const CallGraph& graph, const ModelTable& models, const CodeFiles& files,
+           std::vector<Activity> activities);
+
+  // Throws an Error with the place and the nearest match for an end that matches nothing. A group may be
+  // empty.
+  Selection select(const std::vector<Written>& ends) const;
+  PathQuestion question(std::vector<ObjectId> from, const Selection& to) const;
+  // All that can run without being called by the program, and unknown code if it can call in.
+  std::vector<ObjectId> entries() const;
+
+ private:
+  void add(const Written& end, Selection& selection) const;
+  void add_group(const std::string& group, Selection& selection) const;
+  void add_matches(std::string_view kind, const std::string& pattern, Selection& selection,
+                   const std::function<std::vector<std::string>(ObjectId)>& names_of) const;
+  std::vector<std::string> sections_of(ObjectId function) const;
+
+  const CallGraph& graph_;
+  const PreparedProgram& program_;
+  const ModelTable& models_;
+  const CodeFiles& files_;
+  std::vector<Activity> activities_;
+  mutable HashMap<std::string, std::vector<std::string>> linked_sections_;  // By symbol.
+};
+
+}  // namespace aliasfi
