@@ -77,7 +77,7 @@ Operand Builder::shifted(Operand value, const Span& by, uint32_t flags) {
     const Address base = program_.constants[value.constant()];
     if (base.object == kExternalObject) return value;
     Address to = moved(base, by, flags);
-    to.names_member = member && to.at == Offsets();
+    to.names_member = member;
     // Only the typed model keeps an address inside its array, and a unit serves both.
     if (to.at == base.at + by.at) return constant(to);
   }
