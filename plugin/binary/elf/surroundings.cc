@@ -14,8 +14,8 @@ using NameSet = HashSet<std::string>;
 
 // The models describe these, or else they keep to themselves.
 constexpr std::string_view kSystemLibraries[] = {
-    "libc",      "libm",     "libpthread", "libdl",     "librt",   "libutil",  "libcrypt", "libz", "libresolv",
-    "libstdc++", "libgcc_s", "libgomp",    "libatomic", "libasan", "libubsan", "libtsan"};
+    "libc",      "libm",      "libpthread", "libdl",   "librt",     "libutil", "libcrypt", "libz",
+    "libresolv", "libstdc++", "libgcc_s",   "libgomp", "libatomic", "libasan", "libubsan", "libtsan"};
 // glibc links these into each program.
 constexpr std::string_view kStaticPartOfLibc[] = {"atexit", "at_quick_exit", "pthread_atfork"};
 

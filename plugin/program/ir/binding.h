@@ -27,7 +27,8 @@ void bind_arguments(const Call& call, const Function& callee, Flow&& flow) {
   // A direct call has these as statements of its own.
   if (call.callee.constant()) return;
   for (uint32_t index : callee.returned_parameters)
-    if (index < call.arguments.size() && (call.passed_through >> index & 1) == 0) pair_parts(call.arguments[index].parts, call.results, flow);
+    if (index < call.arguments.size() && (call.passed_through >> index & 1) == 0)
+      pair_parts(call.arguments[index].parts, call.results, flow);
 }
 
 inline bool renames_block(const Call& call, const Function& callee) {

@@ -15,7 +15,8 @@ class WrapperFinder {
   explicit WrapperFinder(Rewriter& build)
       : build_(build),
         program_(build.program()),
-        allocators_(program_), sources_(program_.registers.size()),
+        allocators_(program_),
+        sources_(program_.registers.size()),
         callees_(program_.functions.size()) {}
 
   void run() {
@@ -61,14 +62,16 @@ class WrapperFinder {
     for (FunctionId id : program_.functions.ids())
       for (StatementId statement : program_.statements_of(id))
         if (const CallId call = program_.statements[statement].call;
-            call && any_of(program_.calls[call].results, [&](RegisterId result) { return returned_[result]; }))
+            call &&
+            any_of(program_.calls[call].results, [&](RegisterId result) { return returned_[result]; }))
           std::ranges::copy(likely_callees(program_.calls[call]), std::back_inserter(callees_[id]));
   }
 
   // An allocator is often called through a pointer, so that its user can replace it.
   std::vector<FunctionId> likely_callees(const Call& call) const {
     std::vector<FunctionId> callees = allocators_.callees_of(call);
-    if (call.callee.reg()) std::erase_if(callees, [&](FunctionId id) { return !allocators_.only_allocates(id); });
+    if (call.callee.reg())
+      std::erase_if(callees, [&](FunctionId id) { return !allocators_.only_allocates(id); });
     return callees;
   }
 
@@ -130,7 +133,7 @@ class WrapperFinder {
       if (statement.call && program_.calls[statement.call].results.size() == 1) {
         name_block(id, statement);
         Call& call = program_.calls[statement.call];
- block = call.heap;
+        block = call.heap;
         holder = call.results.front();
         call_results.emplace(holder, &call);
       }
@@ -157,7 +160,8 @@ class WrapperFinder {
       const auto parameter = std::ranges::find(function.parameters, std::vector{reg});
       const auto call = call_results.find(reg);
       const auto is_copy = [](const Source& source) { return source.flow == Flow::Copy; };
-      if (parameter != function.parameters.end() && parameter - function.parameters.begin() < kMostPassedThrough) {
+      if (parameter != function.parameters.end() &&
+          parameter - function.parameters.begin() < kMostPassedThrough) {
         function.returned_parameters.push_back(parameter - function.parameters.begin());
       } else if (call != call_results.end()) {
         const std::vector<Operand> passed = passed_through(*call->second);
@@ -180,14 +184,14 @@ class WrapperFinder {
 
   // A call through a pointer keeps the answer that it was first given, as its caller has been built on that.
   std::vector<Operand> passed_through(Call& call, bool is_settled = false) const {
-    
     if (!is_settled || !call.callee.reg())
       for (FunctionId callee : likely_callees(call))
         for (uint32_t index : program_.functions[callee].returned_parameters)
           call.passed_through |= 1U << index;
     std::vector<Operand> passed;
     for (uint32_t index = 0; index < std::min<size_t>(call.arguments.size(), kMostPassedThrough); ++index)
-      if ((call.passed_through >> index & 1) != 0) passed.insert(passed.end(), call.arguments[index].parts.begin(), call.arguments[index].parts.end());
+      if ((call.passed_through >> index & 1) != 0)
+        passed.insert(passed.end(), call.arguments[index].parts.begin(), call.arguments[index].parts.end());
     return passed;
   }
 
@@ -217,7 +221,7 @@ class WrapperFinder {
   Rewriter& build_;
   PreparedProgram& program_;
   const Allocators allocators_;
- Table<RegisterId, std::vector<Source>> sources_;
+  Table<RegisterId, std::vector<Source>> sources_;
   Table<FunctionId, std::vector<FunctionId>> callees_;
   Table<RegisterId, bool> returned_;
   Table<RegisterId, bool> kept_;

@@ -141,7 +141,8 @@ class ReuseFinder {
         has_learnt |= is_written_first_[parameter] && summarised_.insert(parameter).second;
       });
       for (RegisterId result : program_.functions[id].results)
-        if (!returns_conversion_[id] && pointee_of(result) != 0 && comes_by_conversion(result))
+        if (!returns_conversion_[id] && pointee_of(result) != 0 &&
+            (comes_by_conversion(result) || converts_parameter(program_.functions[id], result)))
           has_learnt = returns_conversion_[id] = true;
     }
     return has_learnt;
@@ -181,6 +182,13 @@ class ReuseFinder {
                       return has_record(field.type, identity, depth + 1);
                     });
            });
+  }
+
+  // A wrapper's calls pass such a parameter to the result themselves, so its body does not show that.
+  bool converts_parameter(const Function& function, RegisterId result) const {
+    return any_of(function.returned_parameters, [&](uint32_t index) {
+      return pointee_of(function.parameters[index].front()) != pointee_of(result);
+    });
   }
 
   // Whether one of the values that are copied to the register has had another type, or none.
