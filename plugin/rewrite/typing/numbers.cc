@@ -7,6 +7,8 @@
 namespace aliasfi {
 namespace {
 
+constexpr int64_t kSizeOfInt = 4;
+
 class Numbers {
  public:
   explicit Numbers(Rewriter& build) : build_(build), program_(build.program()) {}
@@ -15,6 +17,7 @@ class Numbers {
     if (any_of(program_.statements, [](const Statement& each) { return each.has(Statement::kSameBytes); }))
       build_.rewrite_statements(
           [&](FunctionId function, const Statement& statement) { pass_through_memory(function, statement); });
+    if (program_.pointer_size <= kSizeOfInt) pass_widened_bytes();
     find_moves();
     build_.rewrite_statements([&](FunctionId, const Statement& statement) { rewrite(statement); });
     for (Call& call : program_.calls)
@@ -92,6 +95,37 @@ class Numbers {
     build_.store(room, word_for(copy.value), copy.value);
     build_.emit(
         {.op = Op::Load, .result = copy.result, .pointer = room, .span = build_.span(word_for(copy.result))});
+  }
+
+  // A function like getc returns its byte in an `int`. Where that is as wide as a pointer it carries
+  // addresses
+  // and no bytes, so the bytes that are widened and narrowed again go through one block of their own.
+  void pass_widened_bytes() {
+    const auto converts = [&](const Statement& copy, bool to_narrow) {
+      return copy.op == Op::Copy && copy.value.reg() && is_narrow(copy.result) == to_narrow &&
+             is_narrow(copy.value) != to_narrow;
+    };
+    std::vector<RegisterId> widened;
+    std::vector<RegisterId> narrowed;
+    for (const Statement& copy : program_.statements) {
+      if (converts(copy, false)) widened.push_back(copy.result);
+      if (converts(copy, true)) narrowed.push_back(copy.value.reg());
+    }
+    find_moves(unchanged_flows(), std::move(widened), std::move(narrowed));
+    if (!any_of(program_.statements,
+                [&](const Statement& copy) { return converts(copy, true) && is_moved(copy.value); }))
+      return;
+    const Operand room = build_.address_of(program_.objects.add(
+        {.kind = ObjectKind::Heap, .flags = Object::kArtificial, .name = build_.string("widened bytes")}));
+    const Span bytes = build_.word().as(kRawAccess);
+    build_.rewrite_statements([&](FunctionId, const Statement& copy) {
+      if (converts(copy, true) && is_moved(copy.value)) {
+        build_.emit({.op = Op::Load, .result = copy.result, .pointer = room, .span = build_.span(bytes)});
+        return;
+      }
+      build_.emit(copy);
+      if (converts(copy, false) && is_moved(copy.result)) build_.store(room, bytes, copy.value);
+    });
   }
 
   Flows unchanged_flows() {
