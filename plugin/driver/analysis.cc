@@ -14,6 +14,7 @@
 #include "rewrite/typing/construction.h"
 #include "rewrite/typing/dereferences.h"
 #include "rewrite/typing/numbers.h"
+#include "rewrite/typing/prototypes.h"
 #include "rewrite/typing/trusted_fields.h"
 #include "solve/engine/source_view.h"
 
@@ -62,6 +63,7 @@ PreparedProgram Analysis::prepare(PreparedProgram linked) {
   Stopwatch clock;
   linked.has_types &= options.memory == MemoryModel::Typed;
   Rewriter build(linked);
+  merge_function_pointers(linked);
   settle_fixed_addresses(build);
   add_unseen_calls(build, options.world);
   redirect_symbols(build, options.world);

@@ -4,7 +4,6 @@
 #include "rewrite/typing/agreement.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/origins.h"
-#include "rewrite/typing/prototypes.h"
 #include "rewrite/typing/threaded_code.h"
 
 namespace aliasfi {
@@ -68,7 +67,6 @@ void settle_fixed_addresses(Rewriter& build) {
 void settle_types(PreparedProgram& program, PublicRecords known) {
   if (!program.has_types) return erase_types(program);
   const ObjectId unknown_memory = known.are_all() ? ObjectId() : Rewriter(program).outside("unknown_code");
-  share_prototypes(program);
   const auto rules = std::make_shared<TypeRules>(
       program, program.objects.add({.kind = ObjectKind::Heap, .flags = Object::kArtificial}));
   Table<AccessTypeId, std::optional<AccessTypeId>> added(program.access_types.size());
@@ -80,7 +78,6 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
   });
   note_agreeing_fields(program, *rules);
   join_leading_functions(program, *rules);
-  join_fields_without_prototype(program, *rules);
   follow_origins(program, *rules, known);
   Rewriter build(program);
   drop_idle_number_fields(build, *rules);
