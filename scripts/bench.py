@@ -125,22 +125,46 @@ def solvers(programs: Programs, runs: int) -> None:
 
 
 def sharpness(programs: Programs, _runs: int) -> None:
-    """The default solver under each memory model."""
+    """The default solver's answers, beside what the program's workload does."""
     rows = []
     for program in programs:
-        for level, model in (("-O0", "typed"), ("-O2", "typed"), ("-O2", "bytes")):
-            row = precision(embedded(program, level).executable, "--solvers=ssa", f"--memory={model}")[0]
+        for level in ("-O0", "-O2"):
+            built = corpus.build(program, f"traced{level}", [level, "-w", *plugin_flags("trace")], traced=True)
+            options: list[Word] = ["-q", "--format=json", *program.options(), built.executable]
+            row = json.loads(run([COMMAND, "compare", "--sites=0", "--solvers=ssa", *options]))["solvers"][0]
+            with tempfile.TemporaryDirectory() as scratch:
+                trace = Path(scratch) / "aliasfi.trace"
+                run([corpus.WORKLOAD, program.name, built.executable], Path(scratch), {"ALIASFI_TRACE": str(trace)})
+                seen = json.loads(run([COMMAND, "verify", *options, trace]))["solvers"][0]
             rows.append(
                 [
                     program.name,
                     level,
-                    model,
+                    per(row, "external_dereferences", "dereferences", 100) + "%",
                     f"{row['external_calls']} of {row['indirect_calls']}",
                     row["indirect_edges"],
                     per(row, "dereference_targets", "dereferences"),
+                    row["median_targets"],
+                    per(seen, "objects_touched", "dereferences_run"),
+                    seen["facts"],
+                    seen["external_facts"],
                 ]
             )
-    print_table(["program", "level", "model", "calls marked external", "indirect edges", "targets a dereference"], rows)
+    print_table(
+        [
+            "program",
+            "level",
+            "dereferences external",
+            "calls external",
+            "indirect edges",
+            "targets a dereference",
+            "median",
+            "touched by the run",
+            "facts checked",
+            "only external",
+        ],
+        rows,
+    )
 
 
 def contexts(programs: Programs, runs: int) -> None:

@@ -33,6 +33,10 @@ class Program:
     commands: Callable[[Flags], list[list[str]]]
     preparation: str = ""  # Run once, on the unpacked sources.
     archive: str = ""  # Where a binary package puts the sources.
+    closed: bool = True  # The ordinary programs are analysed with no option at all.
+
+    def options(self) -> list[str]:
+        return ["--closed"] if self.closed else []
 
 
 def make(*arguments: str) -> list[str]:
@@ -117,14 +121,22 @@ PROGRAMS = {
         ),
         Program("redis", "redis", "src/redis-server", redis_commands),
         Program("leveldb", "leveldb", "out/store", leveldb_commands),
-        Program("tmux", "tmux", "tmux", with_automake("tmux"), "./configure"),
-        Program("memcached", "memcached", "memcached", with_automake("memcached"), "./configure --disable-docs"),
+        Program("tmux", "tmux", "tmux", with_automake("tmux"), "./configure", closed=False),
+        Program(
+            "memcached",
+            "memcached",
+            "memcached",
+            with_automake("memcached"),
+            "./configure --disable-docs",
+            closed=False,
+        ),
         Program(
             "jq",
             "jq",
             "jq",
             with_automake("src/builtin.inc", "src/version.h", "jq"),
             "autoreconf -fi && ./configure --disable-shared --disable-docs --disable-maintainer-mode",
+            closed=False,
         ),
     ]
 }

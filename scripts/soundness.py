@@ -233,7 +233,7 @@ def corpus_case(program: corpus.Program, level: str) -> Case:
             folder,
             {"ALIASFI_TRACE": str(trace)},
         )
-        return verify(built.executable, trace, "--closed")
+        return verify(built.executable, trace, *program.options())
 
     return Case(f"{program.name} {level}", check)
 
