@@ -55,6 +55,13 @@ TEST(Section, Version4GivesTheSameCallGraphAfterALinkWithLto) {
   EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
 }
 
+TEST(Section, Version5GivesTheSameCallGraphWithTheHomesOfRecords) {
+  Sample program{"section-5.bin"};
+  EXPECT_TRUE(
+      any_of(program.analysis.program.types, [](const Type& type) { return type.home != Home::Unknown; }));
+  EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
+}
+
 TEST(Section, SurvivesARoundTripAndPadding) {
   const Program program = decode_section(sample("section-2.bin")).front().program;
   const std::string frame = encode_unit(program);
