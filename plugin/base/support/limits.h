@@ -88,8 +88,7 @@ constexpr LimitInfo kLimits[] = {
     // A template of the C++ library does its work a dozen calls down. This covers an insertion into a map.
     {"statements of a context from a system header", 20'000},
     // A table of operations has a few implementations, and a type of std::function a few handlers. With more,
-    // most
-    // copies would never be called.
+    // most copies would never be called.
     {"functions that get a context at a call through a pointer", 8},
 };
 
