@@ -4,6 +4,7 @@
 #include "rewrite/typing/agreement.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/origins.h"
+#include "rewrite/typing/prototypes.h"
 #include "rewrite/typing/threaded_code.h"
 
 namespace aliasfi {
@@ -78,6 +79,7 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
   });
   note_agreeing_fields(program, *rules);
   join_leading_functions(program, *rules);
+  join_fields_without_prototype(program, *rules);
   follow_origins(program, *rules, known);
   Rewriter build(program);
   drop_idle_number_fields(build, *rules);

@@ -6,8 +6,11 @@
 
 namespace aliasfi {
 
-// In a program that has a function pointer without a prototype, all function pointers get one identity, and
-// so do the pointers to them. This comes before anything compares identities.
+// Where one field is declared both ways, or a pointer leads to such a pointer, all function pointers get one
+// identity, and so do the pointers to them. This comes before anything compares identities.
 void merge_function_pointers(PreparedProgram& program);
+
+// Otherwise it is enough that a field without a prototype meets each plain function pointer.
+void join_fields_without_prototype(const PreparedProgram& program, TypeRules& rules);
 
 }  // namespace aliasfi

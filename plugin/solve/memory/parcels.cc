@@ -57,8 +57,10 @@ void Parcels::sort_by_scalar(const Cell& cell, Set parcel) {
 // GCC copies a pointer into and out of bytes as a word.
 bool Parcels::may_be_any_pointer(AccessTypeId type, Copied how) const {
   const TypeRules& rules = *program_.rules;
+  const TypeId scalar = rules.example_of(type).scalar;
   return rules.is_slot(type, how) ||
-         (rules.is_packed(type) && rules[rules.leaves_of(type).front()].scalar == Type::kWord);
+         (rules.is_packed(type) && rules[rules.leaves_of(type).front()].scalar == Type::kWord) ||
+         (how != Copied::Never && scalar && program_.types[scalar].lacks_prototype);
 }
 
 Set Parcels::copied_with_records() const { return copied_to_[static_cast<int>(Copied::WithItsRecord)].all; }
