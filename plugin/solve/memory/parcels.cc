@@ -45,10 +45,7 @@ void Parcels::sort_by_scalar(const Cell& cell, Set parcel) {
       const int64_t scalar = rules[leaf].scalar;
       const auto add_to = [&](Set& parcels) { parcels = sets_.unite(parcels, parcel); };
       add_to(sorted.by_identity[scalar]);
-      // A field of words that is copied by itself is a buffer, whose bytes may land in any record.
-      const bool is_buffer =
-          scalar == Type::kWord && rules[leaf].is_field() && source == Copied::Alone && !cell.span.at.exact();
-      if ((target != Copied::Never || is_buffer) && may_be_any_pointer(cell.span.type, source))
+      if (target != Copied::Never && may_be_any_pointer(cell.span.type, source))
         add_to(sorted.of_any_pointer);
     }
   }
