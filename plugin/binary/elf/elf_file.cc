@@ -81,6 +81,23 @@ class Reader {
     return {static_cast<const char*>(data->d_buf), data->d_buf ? data->d_size : 0};
   }
 
+  // ld gives the type of a relocation table to any output section whose name starts with ".rel".
+  bool is_mistyped_data(const GElf_Shdr& header) const {
+    if (is_object() || (header.sh_flags & SHF_ALLOC) == 0 ||
+        (header.sh_type != SHT_REL && header.sh_type != SHT_RELA))
+      return false;
+    const std::string_view name = text(names_, header.sh_name);
+    const std::string_view stem = name.substr(0, name.find('.', 1));
+    return stem != ".rel" && stem != ".rela";
+  }
+
+  // libelf refuses such a section unless its size is that of whole relocations.
+  std::string_view bytes_of(Elf_Scn* section, const GElf_Shdr& header) const {
+    if (!is_mistyped_data(header)) return contents(section);
+    const Elf_Data* data = checked(elf_getdata_rawchunk(elf_, header.sh_offset, header.sh_size, ELF_T_BYTE));
+    return {static_cast<const char*>(data->d_buf), data->d_size};
+  }
+
   void read_contents(Elf_Scn* section, const GElf_Shdr& header) {
     const std::string_view name = text(names_, header.sh_name);
     if (name == ".interp" && file_.kind == ElfFile::Kind::Library) file_.kind = ElfFile::Kind::Executable;
@@ -94,12 +111,12 @@ class Reader {
         name == ".ctors" || name == ".dtors";
     const bool is_zero = header.sh_type == SHT_NOBITS;
     if ((header.sh_flags & SHF_ALLOC) == 0 || (is_zero && (header.sh_flags & SHF_TLS) != 0) ||
-        (header.sh_type != SHT_PROGBITS && !is_zero && !lists_initialisers))
+        (header.sh_type != SHT_PROGBITS && !is_zero && !lists_initialisers && !is_mistyped_data(header)))
       return;
     const uint64_t address = is_object() ? next_address_ : header.sh_addr;
     if (__builtin_add_overflow(address, header.sh_size, &next_address_)) damaged();
     next_address_ = (next_address_ | kObjectAlignment) + 1;
-    const std::string_view bytes = is_zero || header.sh_size == 0 ? "" : contents(section);
+    const std::string_view bytes = is_zero || header.sh_size == 0 ? "" : bytes_of(section, header);
     // Sections that share their bytes could make a small file take any amount of memory.
     if ((!is_zero && bytes.size() != header.sh_size) || (copied_ += bytes.size()) > size_) damaged();
     sections_[elf_ndxscn(section)] = file_.sections.add(
@@ -186,6 +203,7 @@ class Reader {
 
   void read_relocations(Elf_Scn* section, const GElf_Shdr& header) {
     constexpr GElf_Word kPackedRelocations = 19;  // SHT_RELR
+    if (is_mistyped_data(header)) return;
     file_.machine.has_addresses_in_words |= header.sh_type == SHT_REL || header.sh_type == kPackedRelocations;
     if (header.sh_type != SHT_RELA && header.sh_type != SHT_REL) return;
     const SectionId patched = section_at(header.sh_info);
