@@ -50,11 +50,22 @@ class Reader {
     if (is_object() && any_of(file_.units, [](const Unit& unit) { return unit.is_compiled_at_link_time; }) &&
         file_.has_lto_code)
       list_symbols_of_units();
+    if (has_lost_its_code())
+      throw Error("a separate debug file has no code or data; give the program that it belongs to");
     std::ranges::stable_sort(file_.relocations, {}, &ElfRelocation::address);
     std::ranges::stable_sort(file_.mappings, {}, &Mapping::address);
   }
 
  private:
+  bool has_lost_its_code() const {
+    const auto has_code = [&](bool with_bytes) {
+      return any_of(file_.sections, [&](const ElfSection& section) {
+        return section.is_code && section.size != 0 && section.bytes.empty() != with_bytes;
+      });
+    };
+    return !is_object() && has_code(false) && !has_code(true);
+  }
+
   // An object for -flto keeps its symbols in a form that only GCC reads. The units have the same ones.
   void list_symbols_of_units() {
     file_.symbols.clear();
