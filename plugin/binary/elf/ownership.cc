@@ -36,16 +36,19 @@ std::string original_name(const std::string& symbol) { return symbol.substr(0, s
 
 Ownership::Ownership(const ElfFile& elf)
     : file(elf), pieces(elf), definers_(elf.symbols.size()), is_ours_(pieces.ids().size()) {
-  HashMap<std::string, std::vector<Definer>> definitions;
+  match_sources();
+  HashMap<std::string, Namesakes> definitions;
   for (size_t unit = 0; unit < file.units.size(); ++unit)
     for (const Object& object : file.units[unit].program.objects)
-      if (object.symbol != kEmptyString && object.definition != Definition::None)
-        definitions[original_name(file.units[unit].program.text(object.symbol))].push_back({unit, &object});
+      if (object.symbol != kEmptyString && object.definition != Definition::None) {
+        Namesakes& namesakes = definitions[original_name(file.units[unit].program.text(object.symbol))];
+        namesakes.all.push_back({unit, &object});
+        if (!sources_of_units_[unit]) namesakes.without_source.push_back({unit, &object});
+      }
   has_main_ = definitions.contains("main");
   if (file.link_time_code)
     for (const CompiledFunction& function : file.link_time_code->functions)
       link_time_symbols_.insert(function.symbols.begin(), function.symbols.end());
-  match_sources();
   for (const ElfSymbol& symbol : file.symbols) local_counts_[symbol.name] += symbol.local && symbol.function;
   for (SymbolId id : file.symbols.ids()) {
     const ElfSymbol& symbol = file.symbols[id];
@@ -133,9 +136,22 @@ bool Ownership::may_be_foreign_static(const ElfSymbol& symbol, size_t unit, size
           base_name(file.sources[symbol.source]) == base_name(program.text(program.unit)));
 }
 
-void Ownership::match_symbol(SymbolId id, const std::vector<Definer>& candidates) {
+// Thousands of units may each have a static of one name, so the symbol's source narrows them down first.
+std::vector<Ownership::Definer> Ownership::candidates_for(const ElfSymbol& symbol,
+                                                          const Namesakes& namesakes) const {
+  if (!symbol.local || symbol.source == UINT32_MAX) return namesakes.all;
+  std::vector<Definer> candidates = namesakes.without_source;
+  if (const std::optional<size_t> unit = units_of_sources_[symbol.source]) {
+    const auto first = std::ranges::lower_bound(namesakes.all, *unit, {}, &Definer::unit);
+    const auto limit = std::ranges::upper_bound(namesakes.all, *unit, {}, &Definer::unit);
+    candidates.insert(std::ranges::lower_bound(candidates, *unit, {}, &Definer::unit), first, limit);
+  }
+  return candidates;
+}
+
+void Ownership::match_symbol(SymbolId id, const Namesakes& namesakes) {
   const ElfSymbol& symbol = file.symbols[id];
-  for (const Definer& definer : candidates) {
+  for (const Definer& definer : candidates_for(symbol, namesakes)) {
     const bool is_public = definer.object->has(Object::kPublic);
     // A body that is only for inlining has no symbol, but may have optimised copies.
     if (definer.object->definition == Definition::InlineOnly && !symbol.local) continue;
@@ -145,11 +161,9 @@ void Ownership::match_symbol(SymbolId id, const std::vector<Definer>& candidates
       continue;
     }
     if (is_made_at_link_time(symbol)) continue;
-    const bool is_in_another_source = symbol.source != UINT32_MAX && sources_of_units_[definer.unit] &&
-                                      sources_of_units_[definer.unit] != symbol.source;
-    if (symbol.local ? is_in_another_source : !is_public) continue;
+    if (!symbol.local && !is_public) continue;
     present_.insert(definer.object);
-    if (is_public || !may_be_foreign_static(symbol, definer.unit, candidates.size()))
+    if (is_public || !may_be_foreign_static(symbol, definer.unit, namesakes.all.size()))
       definers_[id].push_back(definer);
   }
 }

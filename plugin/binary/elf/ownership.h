@@ -41,8 +41,15 @@ class Ownership {
   bool is_made_at_link_time(const ElfSymbol& symbol) const;
 
  private:
+  // The definitions of one name, in the order of their units.
+  struct Namesakes {
+    std::vector<Definer> all;
+    std::vector<Definer> without_source;  // The symbol table does not show which source is their unit's.
+  };
+
   void match_sources();
-  void match_symbol(SymbolId id, const std::vector<Definer>& candidates);
+  std::vector<Definer> candidates_for(const ElfSymbol& symbol, const Namesakes& namesakes) const;
+  void match_symbol(SymbolId id, const Namesakes& namesakes);
   void match_merged_initialiser(SymbolId id);
   bool may_be_foreign_static(const ElfSymbol& symbol, size_t unit, size_t definitions) const;
   void find_overridden();
