@@ -50,7 +50,8 @@ class Bindings {
     for (PieceId id : pieces_.ids())
       for (SymbolId symbol : owners_.is_ours(id) ? pieces_[id].symbols : std::vector<SymbolId>())
         if (!owners_.definers(symbol).empty()) examine(id, owners_.definers(symbol));
-    for (const auto& [unit, target, caller] : unexplained_) explain(unit, target, caller);
+    for (const auto& [unit, target, caller, user] : unexplained_)
+      explain({unit, file_.units[unit].program.objects.data() + user}, target, caller);
   }
 
  private:
@@ -166,7 +167,9 @@ class Bindings {
       const bool is_call = reference.kind == Mention::Kind::Branch;
       if (!is_call && owners_.is_toolchains(names.front())) continue;
       if (!any_of(names, may_be_added_late))
-        unexplained_.emplace(definers.front().unit, names.front(), is_call ? caller : "");
+        unexplained_.emplace(
+            definers.front().unit, names.front(), is_call ? caller : "",
+            definers.front().object - file_.units[definers.front().unit].program.objects.data());
       else if (is_call)
         add_late_call(caller, names, reference.piece);
     }
@@ -183,15 +186,16 @@ class Bindings {
   }
 
   // The code uses a function that its source does not name. Then a name that it no longer uses may have
-  // become that one.
-  void explain(size_t unit, const std::string& target, const std::string& caller) {
-    const Program& program = file_.units[unit].program;
-    const HashSet<std::string>& used = names_used_by(unit);
+  // become that one. A name that only other functions use may have gone because the linker removed those.
+  void explain(const Ownership::Definer& user, const std::string& target, const std::string& caller) {
+    const Program& program = file_.units[user.unit].program;
+    const HashSet<std::string>& used = names_used_by(user.unit);
     bool is_renamed = false;
     for (const Object& object : program.objects) {
       const std::string& name = program.text(object.symbol);
       if (object.kind != ObjectKind::Function || object.definition != Definition::None ||
-          used.contains(name) || object.has(Object::kArtificial) || is_imported(name))
+          used.contains(name) || object.has(Object::kArtificial) || is_imported(name) ||
+          (!owners_.is_link_time_unit(user.unit) && !calls(user, name)))
         continue;
       world_.rebound.emplace(name, target);
       is_renamed = true;
@@ -225,7 +229,8 @@ class Bindings {
   World& world_;
   std::vector<HashMap<std::string, const Object*>> mentioned_;  // By scope.
   HashSet<const void*> beyond_asm_texts_;                       // Objects.
-  std::set<std::tuple<size_t, std::string, std::string>> unexplained_;
+  // The unit, what its code uses, the caller if that use is a call, and the number of the object that has it.
+  std::set<std::tuple<size_t, std::string, std::string, size_t>> unexplained_;
   std::map<size_t, HashSet<std::string>> used_;
   HashMap<PieceId, std::vector<std::string>> called_back_;
 };
