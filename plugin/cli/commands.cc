@@ -136,7 +136,7 @@ class Command {
     analysis_->phases.insert(analysis_->phases.begin(), {"read and link", seconds});
     warn(analysis_->warnings);
     require_root();
-    note_unknown_functions();
+    note_unknown_functions(inputs.unlinked);
     progress_.begin("solving");
   }
 
@@ -174,12 +174,13 @@ class Command {
           join(request_.files, ", "));
   }
 
-  void note_unknown_functions() {
+  void note_unknown_functions(const std::set<std::string>& unlinked) {
     const PreparedProgram& program = analysis_->program;
     std::vector<std::string> unknown;
     for (const Object& object : program.objects)
       if (object.is_unknown_code() && object.definition == Definition::None)
         unknown.push_back(program.text(object.symbol));
+    std::erase_if(unknown, [&](const std::string& symbol) { return unlinked.contains(symbol); });
     sort_unique(unknown);
     if (!unknown.empty())
       note(fmt::format("not built with the plugin and without a model, so treated as unknown code: {}",

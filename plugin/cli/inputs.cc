@@ -125,6 +125,7 @@ Inputs load_inputs(const std::vector<std::string>& paths, Openness openness, Wor
   world = std::move(surroundings.world);
   std::erase_if(surroundings.foreign.libraries, ModelTable::describes);
   add_notes(surroundings.foreign, openness, inputs.notes);
+  if (files.size() == 1) inputs.unlinked = std::move(surroundings.foreign.unlinked);
   reject_duplicates(files);
   if (code) code->before_link(files);
   std::vector<Unit> units;

@@ -12,6 +12,7 @@ struct Inputs {
   std::string project;  // The folder that was taken off the sources' absolute paths, if any.
   std::vector<UnitMap> units;
   std::vector<std::string> notes;  // About code that has no Program.
+  std::set<std::string> unlinked;  // As in ForeignCode.
 };
 
 // The first few of a list of symbols, for a note.

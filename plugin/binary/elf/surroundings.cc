@@ -207,10 +207,21 @@ class Examiner {
         if (lists_all && object.definition > Definition::InlineOnly && owners.lacks(unit, object) &&
             !owners.global_symbol(symbol))
           removed_.insert(&object);
+        // A link succeeds without a function only if it has removed all its callers.
+        if (lists_all && object.kind == ObjectKind::Function && !defined_.contains(symbol) &&
+            is_absent(symbol, owners) && found_.why_unreadable.empty())
+          found_.unlinked.insert(symbol);
         if (object.has(Object::kPublic) && seen.insert(symbol).second)
           examine_symbol(symbol, object, owners, uses);
       }
     }
+  }
+
+  bool is_absent(const std::string& symbol, const Ownership& owners) const {
+    const ElfSymbol* listed = owners.global_symbol(symbol);
+    const auto rebound = world_.rebound.lower_bound({symbol, ""});
+    return (!listed || (!listed->defined && owners.file.dynamic_symbols.empty())) &&
+           (rebound == world_.rebound.end() || rebound->first != symbol);
   }
 
   // Foreign code may have been inlined into the units' own, where nothing shows what it uses.

@@ -14,6 +14,8 @@ struct ForeignCode {
   std::vector<std::string> used;       // The program's symbols that it refers to.
   std::string why_unreadable;          // And what would help. Then it may use every public symbol.
   std::vector<std::string> libraries;  // The shared ones that are needed, and are neither given nor modelled.
+  std::set<std::string>
+      unlinked;  // Functions that a unit declares, and of which the linked file has no trace.
 };
 
 // What a linked file shows of one of its units.
