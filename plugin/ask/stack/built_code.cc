@@ -1,5 +1,7 @@
 #include "ask/stack/built_code.h"
 
+#include <elf.h>
+
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "binary/elf/ownership.h"
@@ -237,7 +239,12 @@ class CodeReader {
   }
 
   // The walk may have seen through GCC's own calls of a named function in a register.
-  static bool has_asm_branch(const CompiledFunction& function, const Walk& walk) {
+  // On ARM the linker leaves those as they are, so that they can be counted.
+  bool has_asm_branch(const CompiledFunction& function, const Walk& walk) const {
+    if (image_->is(EM_ARM) && std::ranges::count_if(walk.branches, [](const Branch& branch) {
+                                return branch.is_through_register || branch.kind == Branch::Kind::Pointer;
+                              }) <= function.register_branches)
+      return false;
     const bool has_long_calls = any_of(function.calls, [](const CompiledCall& call) {
       return !call.callee.empty() && call.has(CompiledCall::kThroughRegister);
     });

@@ -27,7 +27,8 @@ class Walker {
     do {
       while (!pending_.empty()) follow(pending_.extract(pending_.begin()).value());
     } while (return_from_a_call() || enter_unreached_code());
-    for (const auto& [address, branch] : branches_) walk_.branches.push_back(branch);
+    for (const auto& [address, branch] : branches_)
+      walk_.branches.emplace_back(branch).is_through_register = through_registers_.contains(address);
     // A jump that was not followed may bring another value to the register.
     for (uint64_t address : at_table_jumps_ || is_estimate_ ? from_far_values_ : std::set<uint64_t>())
       if (const auto found = branches_.find(address);
@@ -138,6 +139,9 @@ class Walker {
     walk_.uses_floating_point |= instruction.uses_floating_point;
     if (instruction.flow != Flow::Next && has_far_target(listing, instruction))
       from_far_values_.insert(instruction.address);
+    if (any_of(listing.operations_of(instruction),
+               [](const Operation& o) { return o.to == kBranchTarget && o.base != kNoRegister; }))
+      through_registers_.insert(instruction.address);
     bool goes_on = false;
     switch (instruction.flow) {
       case Flow::Call:
@@ -397,6 +401,7 @@ class Walker {
   std::map<uint64_t, Registers> table_jumps_;
   std::set<PieceId> with_table_jumps_;
   std::set<uint64_t> from_far_values_;
+  std::set<uint64_t> through_registers_;
   std::map<uint64_t, Branch> branches_;
 };
 

@@ -13,8 +13,9 @@ struct Branch {
   Kind kind = Kind::Pointer;
   uint64_t target = 0;  // For an import, the address of the word that the loader fills.
   bool is_tail = false;
-  int64_t held = 0;        // Of a tail call: the bytes that stay in use.
-  bool is_return = false;  // By its shape. It goes to an address that the function has fetched.
+  int64_t held = 0;                  // Of a tail call: the bytes that stay in use.
+  bool is_return = false;            // By its shape. It goes to an address that the function has fetched.
+  bool is_through_register = false;  // The walk may still know where it goes.
 };
 
 struct Walk {
