@@ -74,6 +74,41 @@ class CodeReader {
     for (size_t i = 0; i < unread_.size(); ++i)
       read(unread_[i]);  // NOLINT(modernize-loop-convert): it grows.
     unread_.clear();
+    if (elf.is_from_gold) add_folded_statics(file);
+  }
+
+  // A static function that is in use but has no symbol was folded into one whose record looks the same.
+  void add_folded_statics(const CodeFile& file) {
+    const auto shape_of = [](const CompiledFunction& function) {
+      return std::tuple(function.frame, function.register_branches, function.calls.size());
+    };
+    std::map<std::tuple<int64_t, uint32_t, size_t>, std::vector<RoutineId>> alike;
+    for (const Recorded& recorded : recorded_)
+      if (code_.routines[recorded.routine].file == &file)
+        alike[shape_of(*recorded.function)].push_back(recorded.routine);
+    std::vector<std::pair<size_t, std::string>> used;
+    const auto note_callees = [&](size_t unit, const CompiledFunction& caller) {
+      for (const CompiledCall& call : caller.calls) used.emplace_back(unit, call.callee);
+    };
+    for (const Recorded& recorded : recorded_) note_callees(recorded.unit, *recorded.function);
+    for (size_t unit = file.first_unit; unit < file.first_unit + file.unit_count; ++unit)
+      for (const auto& [symbol, object] : files_.units[unit].objects)
+        if (files_.address_taken.contains(object)) used.emplace_back(unit, symbol);
+    while (!used.empty()) {
+      const auto [unit, symbol] = take_last(used);
+      const auto record = records_[unit].find(symbol);
+      const auto object = files_.units[unit].objects.find(original_name(symbol));
+      if (record == records_[unit].end() || record->second->has(CompiledFunction::kPublic) ||
+          object == files_.units[unit].objects.end() || !object->second ||
+          !used_records_.insert(record->second).second)
+        continue;
+      note_callees(unit, *record->second);
+      for (RoutineId twin : alike[shape_of(*record->second)]) {
+        code_.routines[twin].definers.push_back({unit, object->second});
+        code_.by_object[object->second].push_back(twin);
+        recorded_.push_back({twin, unit, record->second, true});
+      }
+    }
   }
 
   // GCC's own account lacks the calls that the assembler, the linker and its last passes add.

@@ -113,6 +113,7 @@ class Reader {
     const std::string_view name = text(names_, header.sh_name);
     if (name == ".interp" && file_.kind == ElfFile::Kind::Library) file_.kind = ElfFile::Kind::Executable;
     file_.has_lto_code |= name.starts_with(".gnu.lto_");
+    file_.is_from_gold |= name == ".note.gnu.gold-version";
     if (name == kSectionName)
       for (Unit& unit : decode_section(contents(section), &file_.link_time_code))
         file_.units.push_back(std::move(unit));

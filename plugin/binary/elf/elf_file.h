@@ -69,6 +69,7 @@ struct ElfFile {
   Machine machine;
   bool in_archive = false;
   bool has_lto_code = false;
+  bool is_from_gold = false;  // That linker keeps only one symbol of the static functions that it folds.
   std::vector<Unit> units;
   std::optional<LinkTimeCode> link_time_code;  // None unless an -flto link had the plugin.
   Table<SymbolId, ElfSymbol> symbols;          // Empty once stripped.
