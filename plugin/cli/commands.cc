@@ -13,6 +13,7 @@
 #include "cli/progress.h"
 #include "cli/rule_commands.h"
 #include "cli/trace_check.h"
+#include "cli/watchdog.h"
 #include "output/browser/page.h"
 #include "output/diagnosis/diagnosis_output.h"
 #include "output/report/graphs.h"
@@ -374,6 +375,11 @@ class Command {
 
 void complain(const std::string& message) { std::cerr << "aliasfi: " << printable(message) << '\n'; }
 
-ExitCode run(Request request) { return Command(std::move(request)).run(); }
+ExitCode run(Request request) {
+  const SolverOptions& limits = request.analysis.solving;
+  // A query goes on for as long as it is given questions.
+  const Watchdog watchdog(request.command == "query" ? 0 : limits.seconds, limits.megabytes);
+  return Command(std::move(request)).run();
+}
 
 }  // namespace aliasfi

@@ -1,25 +1,17 @@
 #include "base/support/budget.h"
 
-#include <sys/resource.h>
-
 #include "base/support/text.h"
+#include "base/support/usage.h"
 
 namespace aliasfi {
-namespace {
-
-uint64_t peak_megabytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return usage.ru_maxrss / 1024;
-}
-
-}  // namespace
 
 Budget::Budget(double seconds, uint64_t megabytes, std::function<void()> heartbeat)
     : seconds_(seconds),
       megabytes_(megabytes),
       megabytes_at_start_(peak_megabytes()),
-      heartbeat_(std::move(heartbeat)) {}
+      heartbeat_(std::move(heartbeat)) {
+  if (seconds > 0 || megabytes > 0) ++budgets_begun;
+}
 
 void Budget::check() const {
   if (heartbeat_) heartbeat_();
