@@ -45,7 +45,11 @@ bool calls_only_what_it_is_given(const std::string& symbol) {
 }  // namespace
 
 ForeignUses::ForeignUses(Ownership& owners)
-    : owners_(owners), file_(owners.file), pieces_(owners.pieces), visits_(pieces_.ids().size()) {
+    : owners_(owners),
+      file_(owners.file),
+      pieces_(owners.pieces),
+      is_bare_metal_(any_of(file_.units, [](const Unit& unit) { return unit.program.bare_metal; })),
+      visits_(pieces_.ids().size()) {
   add_roots();
   while (!pending_.empty()) {
     const auto [piece, from] = take_last(pending_);
@@ -73,8 +77,7 @@ bool ForeignUses::holds_numbers(const Piece& piece) const {
 }
 
 void ForeignUses::add_roots() {
-  const bool is_bare_metal = any_of(file_.units, [](const Unit& unit) { return unit.program.bare_metal; });
-  const std::vector<uint64_t> units_own = is_bare_metal ? unnamed_data_of_units() : std::vector<uint64_t>();
+  const std::vector<uint64_t> units_own = is_bare_metal_ ? unnamed_data_of_units() : std::vector<uint64_t>();
   for (PieceId id : pieces_.ids()) {
     const Piece& piece = pieces_[id];
     const ElfSection& section = file_.sections[piece.section];
@@ -85,7 +88,7 @@ void ForeignUses::add_roots() {
     if (is_one_of(section, kPassiveSections) && !may_be_read) continue;
     if (!piece.symbols.empty() || !is_one_of(section, kOrdinarySections)) {
       reach(id, piece.first);
-    } else if (is_bare_metal) {
+    } else if (is_bare_metal_) {
       // A vector table needs neither a name nor a section of its own.
       const auto own = std::ranges::lower_bound(units_own, piece.first);
       read(id, piece.first, own == units_own.end() ? piece.limit : std::min(piece.limit, *own));
@@ -125,6 +128,9 @@ void ForeignUses::read(PieceId id, uint64_t first, uint64_t limit) {
       any_of(pieces_[id].symbols, [&](SymbolId s) { return file_.symbols[s].size != 0; }))
     sections.insert(section.name);
   for (const Reference& reference : found.all) note(id, reference);
+  if (!is_bare_metal_) return;
+  addresses.insert(found.outside.begin(), found.outside.end());
+  for (const Reference& reference : found.all) addresses.insert(reference.address);
 }
 
 void ForeignUses::note(PieceId from, const Reference& reference) {

@@ -15,6 +15,7 @@ class ForeignUses {
   std::set<std::string> functions;
   std::set<std::string> variables;
   std::set<std::string> sections;  // Those in which it has entries.
+  std::set<uint64_t> addresses;    // All that it refers to in firmware.
 
   // The units' functions that a call of this foreign one may come to, without passing through another of
   // them.
@@ -41,6 +42,7 @@ class ForeignUses {
   Ownership& owners_;
   const ElfFile& file_;
   Pieces& pieces_;
+  bool is_bare_metal_;
   Table<PieceId, Visit> visits_;
   std::vector<std::pair<PieceId, uint64_t>> pending_;
   std::vector<std::pair<PieceId, PieceId>> addresses_taken_;  // By a piece, of foreign code.

@@ -124,6 +124,8 @@ void Pieces::add(const Mention& mention, References& found) const {
     const bool has_thumb_bit =
         file_.machine.number == EM_ARM && pieces_[target].is_code && mention.address % 2 == 1;
     found.all.push_back({target, mention.address - has_thumb_bit, {}, mention.kind, has_thumb_bit});
+  } else if (mention.kind == Mention::Kind::Address) {
+    found.outside.push_back(mention.address);
   }
   if (mention.kind != Mention::Kind::Indexed) return;
   for (auto next = std::ranges::upper_bound(pieces_, mention.address, {}, &Piece::first);

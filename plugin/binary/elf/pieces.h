@@ -28,6 +28,7 @@ struct Reference {
 
 struct References {
   std::vector<Reference> all;
+  std::vector<uint64_t> outside;  // Addresses that lie in no piece.
   bool branches_indirectly = false;
 };
 

@@ -4,6 +4,7 @@
 #include "base/support/text.h"
 #include "binary/elf/bindings.h"
 #include "binary/elf/link_time.h"
+#include "binary/elf/script_symbols.h"
 #include "program/ir/symbols.h"
 #include "rewrite/models/model.h"
 
@@ -197,6 +198,12 @@ class Examiner {
           world_.named.push_back(file.symbols[symbol].name);
     const bool uses_any = add_uses(uses, owners);
     if (owners.has_foreign_code() || uses_any) note_foreign_code(owners);
+    if (file.units.front().program.bare_metal && found_.why_unreadable.empty() &&
+        openness_ != Openness::Open && !is_partly_stripped(file)) {
+      // --whole-program is the promise that foreign code leaves the variables alone.
+      if (openness_ == Openness::Closed) uses.addresses.clear();
+      explain_script_symbols(owners, uses.addresses, world_);
+    }
     NameSet seen;
     const bool lists_all = !is_partly_stripped(file);
     for (size_t unit = 0; unit < file.units.size(); ++unit) {

@@ -10,6 +10,10 @@ namespace {
 class Redirector {
  public:
   Redirector(Rewriter& build, const World& world) : build_(build), program_(build.program()) {
+    if (program_.has_types && !world.heap_starts.empty()) {
+      heap_ = build.outside("heap");
+      program_.objects[heap_].roles.add(Role::Storage);
+    }
     std::multimap<std::string_view, ObjectId> in_section;
     for (ObjectId id : program_.objects.ids()) {
       const Object& object = program_.objects[id];
@@ -24,9 +28,11 @@ class Redirector {
       if (!is_symbol(object)) continue;
       const auto [first, last] = in_section.equal_range(bounded_section(program_, object));
       for (auto member = first; member != last; ++member) members_[id].push_back(member->second);
+      const bool is_explained = first == last && add_script_symbol(id, world, in_section);
       if (object.body && object.alias_of) also_[object.alias_of].push_back(id);
       if (object.has(Object::kIfunc)) also_[id];
-      if (may_be_elsewhere(object, world, first != last)) also_[id].push_back(kExternalObject);
+      if (!is_explained && may_be_elsewhere(object, world, first != last))
+        also_[id].push_back(kExternalObject);
       has_aliases_ |= is_alias(object);
     }
   }
@@ -63,6 +69,27 @@ class Redirector {
     address.object = follow_aliases(
         program_, named, [&](ObjectId id) { return is_alias(program_.objects[id]) && !also_.contains(id); });
     return address.object == named ? constant : build_.constant(address);
+  }
+
+  // Returns whether the linked file shows what lies at this symbol of the linker's script.
+  bool add_script_symbol(ObjectId id, const World& world,
+                         const std::multimap<std::string_view, ObjectId>& in_section) {
+    Object& marker = program_.objects[id];
+    if (marker.kind != ObjectKind::Global || (marker.definition != Definition::None && marker.size != 0))
+      return false;
+    const std::string& symbol = program_.text(marker.symbol);
+    if (heap_ && world.heap_starts.contains(symbol)) {
+      members_[id].push_back(heap_);
+    } else if (const auto table = world.tables.find(symbol); table != world.tables.end()) {
+      for (const auto& [entry, section] : table->second.entries)
+        for (auto [member, last] = in_section.equal_range(section); member != last; ++member)
+          if (program_.text(program_.objects[member->second].symbol) == entry)
+            members_[id].push_back(member->second);
+    } else {
+      return false;
+    }
+    marker.roles.add(Role::Modelled);
+    return true;
   }
 
   bool may_be_elsewhere(const Object& object, const World& world, bool bounds_section) const {
@@ -154,6 +181,7 @@ class Redirector {
   HashMap<ObjectId, std::vector<ObjectId>> members_;
   std::map<ConstantId, RegisterId> registers_;
   HashSet<ObjectId> unreal_;  // The __real_ names that stand only for a function of the program.
+  ObjectId heap_;
   bool has_aliases_ = false;
 };
 

@@ -31,6 +31,11 @@ class Roots {
     for (const Object& object : program_.objects)
       if (const std::string_view section = bounded_section(program_, object); !section.empty())
         gathered_.insert(std::string(section));
+    for (const auto& [marker, table] : world.tables)
+      if (table.is_private) in_private_tables_.insert(table.entries.begin(), table.entries.end());
+    for (const auto& [marker, table] : world.tables)
+      if (!table.is_private)
+        for (const auto& entry : table.entries) in_private_tables_.erase(entry);
   }
 
   void run() {
@@ -100,6 +105,10 @@ class Roots {
     const bool is_placed = is_data && object.section != kEmptyString;
     if (object.definition == Definition::None) {
       if (is_data && !object.has(Role::Modelled)) build_.escape(build_.address_of(id));
+    } else if (is_placed && !can_be_named(object) && !entries_.contains(id) &&
+               (object.has(Role::Modelled) ||
+                in_private_tables_.contains({program_.text(object.symbol), program_.text(object.section)}))) {
+      // It is in its section only so that the program finds it between two symbols.
     } else if (is_data && gathered_.contains(program_.text(object.section)) &&
                world_.access == World::Access::None && !referred_to_.contains(object.symbol)) {
       // The program walks this section itself, so its entries are roots but nobody else writes them.
@@ -185,6 +194,7 @@ class Roots {
   HashSet<StringId> in_asm_;
   HashSet<ObjectId> entries_;
   HashSet<std::string> gathered_;
+  std::set<std::pair<std::string, std::string>> in_private_tables_;
 };
 
 }  // namespace

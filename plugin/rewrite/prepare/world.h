@@ -44,6 +44,22 @@ struct World {
     auto operator<=>(const LateCall&) const = default;
   };
   std::set<LateCall> late_calls;  // Those that GCC added after the pass.
+
+  // The rest is known only of firmware.
+
+  struct Table {  // Variables that the linker has gathered beside a symbol of its script.
+    std::set<std::pair<std::string, std::string>> entries;  // Each with its section.
+    bool is_private = false;                                // Only the program's own code walks it.
+  };
+  std::map<std::string, Table> tables;  // By that symbol.
+  std::set<std::string> heap_starts;    // Such symbols, behind which the memory is free.
+  struct HeldAddress {                  // A word of a variable that is an address in the linked file.
+    std::string holder;
+    int64_t offset;
+    std::string target;
+    int64_t target_offset;
+  };
+  std::vector<HeldAddress> held_addresses;
 };
 
 inline bool has_unknown_callers(const World& world) {
