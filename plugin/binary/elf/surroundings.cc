@@ -3,6 +3,7 @@
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "binary/elf/bindings.h"
+#include "binary/elf/held_addresses.h"
 #include "binary/elf/link_time.h"
 #include "binary/elf/script_symbols.h"
 #include "program/ir/symbols.h"
@@ -204,6 +205,7 @@ class Examiner {
       if (openness_ == Openness::Closed) uses.addresses.clear();
       explain_script_symbols(owners, uses.addresses, world_);
     }
+    if (file.units.front().program.bare_metal) world_.held_addresses = find_held_addresses(owners);
     NameSet seen;
     const bool lists_all = !is_partly_stripped(file);
     for (size_t unit = 0; unit < file.units.size(); ++unit) {

@@ -3,6 +3,7 @@
 #include "base/support/algorithm.h"
 #include "program/ir/fields.h"
 #include "program/ir/symbols.h"
+#include "rewrite/prepare/numeric_addresses.h"
 
 namespace aliasfi {
 namespace {
@@ -187,6 +188,9 @@ class Redirector {
 
 }  // namespace
 
-void redirect_symbols(Rewriter& build, const World& world) { Redirector(build, world).run(); }
+void redirect_symbols(Rewriter& build, const World& world) {
+  add_numeric_addresses(build, world);
+  Redirector(build, world).run();
+}
 
 }  // namespace aliasfi
