@@ -8,6 +8,7 @@
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
+#include "binary/elf/arm_attributes.h"
 
 namespace aliasfi {
 namespace {
@@ -114,6 +115,8 @@ class Reader {
     if (name == ".interp" && file_.kind == ElfFile::Kind::Library) file_.kind = ElfFile::Kind::Executable;
     file_.has_lto_code |= name.starts_with(".gnu.lto_");
     file_.is_from_gold |= name == ".note.gnu.gold-version";
+    if (file_.machine.number == EM_ARM && header.sh_type == SHT_ARM_ATTRIBUTES)
+      read_arm_attributes(contents(section), file_.machine);
     if (name == kSectionName)
       for (Unit& unit : decode_section(contents(section), &file_.link_time_code))
         file_.units.push_back(std::move(unit));

@@ -60,6 +60,8 @@ struct Machine {
   // In a file that is loaded anywhere, a number is no address. Some kinds of relocation do add to a word.
   bool has_addresses_in_code = true;
   bool has_addresses_in_words = true;
+  bool is_cortex_m = false;
+  bool is_armv8m = false;  // It may have TrustZone and Helium.
 };
 
 struct ElfFile {

@@ -13,6 +13,7 @@ void decode_aarch64(const cs_insn& instruction, Listing& out);
 // For the instructions that are newer than Capstone 4.
 void decode_new_aarch64(uint32_t word, Listing& out);
 void decode_new_x86(std::string_view bytes, Listing& out);
+bool decode_armv8m(uint32_t first_half, uint32_t second_half, Listing& out);  // Returns whether it is one.
 
 void decode_riscv(const Code& code, const Machine& machine, Listing& out);
 

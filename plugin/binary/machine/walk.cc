@@ -165,6 +165,8 @@ class Walker {
         walk_.returns = true;
         break;
       case Flow::Unreadable:
+        // It may be one of the FPU's, and so may those that it hides.
+        walk_.uses_floating_point = true;
         fail(instruction.address);
         break;
       case Flow::Stop:
