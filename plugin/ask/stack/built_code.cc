@@ -160,6 +160,10 @@ class CodeReader {
       code_.entry = image_->is_code(entry) ? routine_at(entry) : RoutineId();
     for (const auto& [number, address] : read_vector_table(*image_))
       code_.vectors.push_back({number, routine_at(address)});
+    code_.is_cortex_m = elf.machine.is_cortex_m || !code_.vectors.empty();
+    code_.is_armv8m = elf.machine.is_armv8m;
+    for (const ElfSymbol& symbol : elf.symbols)
+      if (symbol.is_secure_entry) add(code_.secure_entries, symbol.address);
   }
 
   RoutineId routine_at(uint64_t address) {

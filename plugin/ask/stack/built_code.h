@@ -61,6 +61,10 @@ struct BuiltCode {
   int64_t call_bytes = 0;                               // What a call instruction puts on the stack.
   RoutineId entry;                                      // The linker's.
   std::vector<VectorSlot> vectors;                      // Of a Cortex-M.
+  bool is_cortex_m = false;
+  bool is_armv8m = false;
+  const Claim* single_world = nullptr;    // That TrustZone is not in use.
+  std::vector<RoutineId> secure_entries;  // The non-secure world may call these.
   std::vector<RoutineId> constructors;
   std::vector<RoutineId> destructors;
   bool has_all_symbols = true;  // A function without a symbol is then not there at all.

@@ -21,11 +21,12 @@ class RootFinder {
       if (const Claim* task = claims_.find(ClaimKind::Task, routine)) add(id, RootKind::Task).claim = task;
       if (claims_.find(ClaimKind::Priority, routine)) take_priorities(add(id, RootKind::Interrupt));
     }
+    for (RoutineId id : code_.secure_entries) add(id, RootKind::Interrupt).is_secure_entry = true;
     for (const CallEntry& entry : graph_.calls)
       if (entry.kind == CallKind::Thread) add_started(entry);
     add_runtime_calls();
     add_escaped();
-    if (!code_.vectors.empty()) mark_installed_handlers();
+    if (code_.is_cortex_m) mark_installed_handlers();
     std::ranges::stable_sort(roots_, {}, [&](const Root& root) {
       return std::tie(root.kind, code_.routines[root.routine].symbols.front());
     });

@@ -16,8 +16,9 @@ struct Root {
   Position created_at;
   const Claim* claim = nullptr;  // That it is a task.
   std::vector<const Claim*> priorities;
-  uint64_t claimed_slots = 0;  // How many of its slots in the vector table those are for.
-  bool is_installed = false;   // The program may put it into any slots of a Cortex-M's table, as it runs.
+  uint64_t claimed_slots = 0;    // How many of its slots in the vector table those are for.
+  bool is_installed = false;     // The program may put it into any slots of a Cortex-M's table, as it runs.
+  bool is_secure_entry = false;  // It counts as installed, as any non-secure handler may call it.
 };
 
 // By kind, and then by name.

@@ -1,6 +1,7 @@
 #include "ask/stack/stacks.h"
 
 #include "ask/naming/names.h"
+#include "ask/stack/exception_frames.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
 #include "binary/machine/vector_table.h"
@@ -9,12 +10,18 @@
 namespace aliasfi {
 namespace {
 
-// A Cortex-M saves eight registers, or 26 with the FPU's, and may skip a word to align them.
-constexpr int64_t kExceptionFrame = 36;
-constexpr int64_t kExceptionFrameWithFpu = 108;
-// A kernel saves r4 to r11 and up to four more words, and then the other half of the FPU's registers.
-constexpr int64_t kSavedByKernel = 48;
-constexpr int64_t kSavedByKernelWithFpu = 112;
+int64_t frame_of(const ExceptionFrames& frames, bool uses_floating_point) {
+  return uses_floating_point ? frames.with_fpu : frames.plain;
+}
+
+// Nothing in a file shows that it is not a secure image.
+bool may_be_secure(const BuiltCode& code) { return code.is_armv8m && !code.single_world; }
+
+int64_t exception_frame(const BuiltCode& code, bool uses_floating_point) {
+  return code.is_cortex_m
+             ? frame_of(may_be_secure(code) ? kSecureExceptionFrames : kExceptionFrames, uses_floating_point)
+             : 0;
+}
 
 std::string reason_for(const StackGraph& graph, RoutineId routine, const Gap& gap) {
   if (gap.kind == Gap::Kind::Dynamic)
@@ -71,12 +78,14 @@ class Survey {
       pending.insert(pending.end(), callees_[id].begin(), callees_[id].end());
     }
     if (root.claim) stack.claims.push_back(root.claim);
+    if (root.kind == RootKind::Task && graph_.code.single_world)
+      stack.claims.push_back(graph_.code.single_world);
     sort_unique(stack.reasons);
     sort_unique(stack.calls_without_target);
     sort_unique(stack.claims);
-    if (root.kind == RootKind::Task && !graph_.code.vectors.empty())
-      stack.switch_bytes = stack.uses_floating_point ? kExceptionFrameWithFpu + kSavedByKernelWithFpu
-                                                     : kExceptionFrame + kSavedByKernel;
+    if (root.kind == RootKind::Task && graph_.code.is_cortex_m)
+      stack.switch_bytes = exception_frame(graph_.code, stack.uses_floating_point) +
+                           frame_of(kSavedByKernel, stack.uses_floating_point);
     return stack;
   }
 
@@ -91,10 +100,10 @@ class Survey {
 // Handlers of one priority do not interrupt one another. Any other slot may have a priority of its own.
 SharedStack share(const BuiltCode& code, const std::vector<Stack>& stacks) {
   SharedStack shared;
-  if (!code.vectors.empty())
-    shared.exception_frame = any_of(stacks, [](const Stack& stack) { return stack.uses_floating_point; })
-                                 ? kExceptionFrameWithFpu
-                                 : kExceptionFrame;
+  shared.exception_frame =
+      exception_frame(code, any_of(stacks, [](const Stack& stack) { return stack.uses_floating_point; }));
+  if (may_be_secure(code)) shared.bytes = shared.other_world = shared.exception_frame;
+  if (code.single_world) shared.claims.push_back(code.single_world);
   std::optional<size_t> base;
   std::map<int64_t, size_t> by_priority;
   const auto add_level = [&](size_t i, uint64_t times, int64_t more) {
@@ -149,6 +158,9 @@ StackGraph::StackGraph(BuiltCode built, const CodeFiles& code_files, const CallG
       routines_of(code, program, target);
   for (std::string& warning : complete_built_code(code, files, calls, claims))
     warnings.push_back(std::move(warning));
+  for (const Routine& routine : code.routines)
+    if (const Claim* claim = code.is_armv8m ? claims.find(ClaimKind::SingleWorld, routine) : nullptr)
+      code.single_world = claim;
   roots = find_roots(code, files, calls, claims);
 }
 

@@ -47,6 +47,7 @@ struct SharedStack {
   };
   int64_t bytes = 0;
   int64_t exception_frame = 0;
+  int64_t other_world = 0;  // The frame of a non-secure interrupt, which has no handler in a secure image.
   std::vector<Level> levels;
   std::vector<size_t> unbounded;  // The stacks that make it so.
   std::vector<size_t> installed;  // Those that do as it is not known how often they nest.

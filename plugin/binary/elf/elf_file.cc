@@ -51,6 +51,7 @@ class Reader {
     if (is_object() && any_of(file_.units, [](const Unit& unit) { return unit.is_compiled_at_link_time; }) &&
         file_.has_lto_code)
       list_symbols_of_units();
+    name_secure_entries();
     if (has_lost_its_code())
       throw Error("a separate debug file has no code or data; give the program that it belongs to");
     std::ranges::stable_sort(file_.relocations, {}, &ElfRelocation::address);
@@ -58,6 +59,23 @@ class Reader {
   }
 
  private:
+  // The linker gives the name of a secure entry to its gateway, and leaves the function only a prefixed one.
+  void name_secure_entries() {
+    constexpr std::string_view kPrefix = "__acle_se_";
+    HashMap<std::string, uint64_t> entries;
+    for (const ElfSymbol& symbol : file_.symbols)
+      if (symbol.section && symbol.name.starts_with(kPrefix))
+        entries.emplace(symbol.name.substr(kPrefix.size()), symbol.address);
+    if (entries.empty()) return;
+    for (ElfSymbol& symbol : file_.symbols) {
+      const bool is_prefixed = symbol.name.starts_with(kPrefix);
+      const auto entry = entries.find(symbol.name.substr(is_prefixed ? kPrefix.size() : 0));
+      if (entry == entries.end() || symbol.local) continue;
+      symbol.is_secure_entry = symbol.address == entry->second;
+      if (!is_object()) symbol.name = symbol.is_secure_entry ? entry->first : "__" + entry->first + "_veneer";
+    }
+  }
+
   bool has_lost_its_code() const {
     const auto has_code = [&](bool with_bytes) {
       return any_of(file_.sections, [&](const ElfSection& section) {

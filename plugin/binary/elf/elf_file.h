@@ -25,6 +25,7 @@ struct ElfSymbol {
   uint64_t address = 0;  // Without ARM's Thumb bit.
   uint64_t size = 0;
   bool is_thumb = false;
+  bool is_secure_entry = false;  // With TrustZone, the non-secure world may call it.
   uint32_t source = UINT32_MAX;  // Of a local symbol: its place in ElfFile::sources.
 };
 

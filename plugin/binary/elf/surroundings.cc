@@ -186,6 +186,8 @@ class Examiner {
 
   void examine_contents(const ElfFile& file) {
     Ownership owners(file);
+    for (const ElfSymbol& symbol : file.symbols)
+      if (symbol.is_secure_entry) world_.named.push_back(symbol.name);
     if (file.kind == ElfFile::Kind::Object) {
       find_changed_bindings(owners, nullptr, world_);
       return examine_merged_object(owners);

@@ -34,7 +34,14 @@ void write_claims(JsonWriter& json, const std::vector<const Claim*>& claims) {
   });
 }
 
-std::string nesting_reason(const std::string& handler) {
+std::string nesting_reason(const StackGraph& graph, const Root& root) {
+  const std::string handler = graph.title(root.routine);
+  if (root.is_secure_entry)
+    return fmt::format("unknown nesting: the non-secure world may call {} from any number of its interrupts",
+                       handler);
+  if (graph.code.vectors.empty())
+    return fmt::format(
+        "unknown nesting: no vector table is recognised, so {} may be in any number of its slots", handler);
   return fmt::format("unknown nesting: {} may be installed for any number of interrupts", handler);
 }
 
@@ -161,8 +168,7 @@ std::vector<std::string> StackReport::shared_reasons() const {
   std::vector<std::string> reasons;
   for (size_t i : stacks_.shared->unbounded)
     reasons.insert(reasons.end(), stacks_.all[i].reasons.begin(), stacks_.all[i].reasons.end());
-  for (size_t i : stacks_.shared->installed)
-    reasons.push_back(nesting_reason(graph_.title(stacks_.all[i].root.routine)));
+  for (size_t i : stacks_.shared->installed) reasons.push_back(nesting_reason(graph_, stacks_.all[i].root));
   sort_unique(reasons);
   return reasons;
 }
@@ -176,13 +182,18 @@ std::string StackReport::shared_text() const {
     text += fmt::format("  {:6}  {}{}\n", level.bytes, printable(graph_.title(root.routine)),
                         level.times == 1 ? "" : fmt::format("  {} times", level.times));
   }
+  if (shared.other_world != 0)
+    text += fmt::format("  {:6}  an interrupt of the non-secure world, unless single_world is claimed\n",
+                        shared.other_world);
+  if (graph_.code.is_cortex_m && graph_.code.vectors.empty())
+    text += "  no vector table is recognised, so a handler in assembly counts only with a priority claim\n";
   if (shared.exception_frame != 0)
     text += fmt::format("  each interrupt counts with the hardware's frame of {} bytes\n",
                         shared.exception_frame);
   for (size_t i : shared.unbounded)
     text += fmt::format("  {} is unbounded\n", printable(graph_.title(stacks_.all[i].root.routine)));
   for (size_t i : shared.installed)
-    text += fmt::format("  {}\n", printable(nesting_reason(graph_.title(stacks_.all[i].root.routine))));
+    text += fmt::format("  {}\n", printable(nesting_reason(graph_, stacks_.all[i].root)));
   return text + claims_text(shared.claims);
 }
 
@@ -221,6 +232,7 @@ void StackReport::write_shared(JsonWriter& json) const {
   json.key("bounded").flag(shared.is_bounded());
   json.key("reasons").texts(shared_reasons());
   json.key("exception_frame").count(shared.exception_frame);
+  if (shared.other_world != 0) json.key("other_world").count(shared.other_world);
   json.key("levels").objects(shared.levels, [&](const SharedStack::Level& level) {
     json.key("root").text(graph_.function(stacks_.all[level.stack].root.routine));
     json.key("bytes").count(level.bytes);

@@ -7,7 +7,7 @@
 
 namespace aliasfi {
 
-enum class ClaimKind { Frame, Recursion, Calls, Priority, Task };
+enum class ClaimKind { Frame, Recursion, Calls, Priority, Task, SingleWorld };
 
 struct ClaimedTarget {
   enum class Kind {

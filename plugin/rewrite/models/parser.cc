@@ -67,8 +67,9 @@ constexpr Keyword kKeywords[] = {
 };
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
-constexpr std::string_view kClaimWords[] = {"frame", "recursion", "calls",        "priority",
-                                            "task",  "calls_at",  "calls_through"};
+constexpr std::string_view kClaimWords[] = {"frame", "recursion",    "calls",    "priority",
+                                            "task",  "single_world", "calls_at", "calls_through"};
+constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task, ClaimKind::SingleWorld};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
 constexpr uint64_t kMostActivations = 1000000;
@@ -220,9 +221,9 @@ class Parser {
       rest_ = start;
       return false;
     }
-    require_version(2, word);
     Claim claim{word.starts_with("calls") ? ClaimKind::Calls : static_cast<ClaimKind>(index)};
-    if (claim.kind != ClaimKind::Task) {
+    require_version(claim.kind > ClaimKind::Task ? 3 : 2, word);
+    if (!contains(kClaimsWithoutOperands, claim.kind)) {
       expect('(');
       if (claim.kind == ClaimKind::Frame) claim.number = parse_number("a number of bytes", 0, INT32_MAX);
       if (claim.kind == ClaimKind::Recursion) claim.number = parse_number("a depth", 1, kMostActivations);
