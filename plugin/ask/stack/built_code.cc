@@ -28,6 +28,9 @@ class CodeReader {
     for (const CodeFile& file : files_.files) read_file(file);
     for (const Import& import : imports_) link(import);
     for (const Recorded& recorded : recorded_) add_recorded_calls(recorded);
+    for (Routine& routine : code_.routines)
+      for (const Definer& definer : routine.definers)
+        routine.units.push_back(files_.units[definer.unit].name);
     return std::move(code_);
   }
 

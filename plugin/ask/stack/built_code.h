@@ -32,6 +32,7 @@ struct Routine {
   std::vector<std::string> symbols;       // The best first.
   std::vector<std::string> weak_symbols;  // Some of those.
   std::vector<Definer> definers;          // None for foreign code.
+  std::vector<std::string> units;         // The names of theirs.
   const CodeFile* file = nullptr;         // None if no file has it.
   uint64_t address = 0;
   bool is_local = false;

@@ -18,7 +18,8 @@ void apply_frame_claims(Routine& routine, const ClaimIndex& claims,
     routine.claims.push_back(own);
   }
   std::erase_if(routine.gaps, [&](const Gap& gap) {
-    const Claim* inlined = gap.inlined.empty() ? nullptr : claims.find(ClaimKind::Frame, gap.inlined, false);
+    const Claim* inlined =
+        gap.inlined.empty() ? nullptr : claims.find(ClaimKind::Frame, gap.inlined, routine.units);
     if (!inlined) return false;
     routine.frame += inlined->number;
     routine.claims.push_back(inlined);

@@ -51,7 +51,7 @@ class RootFinder {
     const Routine& routine = code_.routines[root.routine];
     bool covers_all = true;
     for (const std::string& symbol : routine.symbols) {
-      const std::vector<const Claim*> own = claims_.priorities(symbol);
+      const std::vector<const Claim*> own = claims_.priorities(symbol, routine.units);
       root.priorities.insert(root.priorities.end(), own.begin(), own.end());
       root.claimed_slots += !own.empty();
       covers_all &= !own.empty() || (contains(routine.weak_symbols, symbol) &&

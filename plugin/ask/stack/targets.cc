@@ -45,6 +45,20 @@ class Completion {
 
   const std::string& symbol(ObjectId id) const { return program_.text(program_.objects[id].symbol); }
 
+  std::span<const std::string> unit_of(ObjectId id) const {
+    return {&program_.text(program_.objects[id].unit), 1};
+  }
+
+  // What a target of a claim names, where that is more than a symbol.
+  std::vector<RoutineId> routines_printed_as(const std::string& written) const {
+    std::vector<RoutineId> found;
+    if (written.find_first_of(":(") == std::string::npos) return found;
+    const ClaimedName name(written);
+    for (RoutineId id : code_.routines.ids())
+      if (name.names(code_.routines[id])) found.push_back(id);
+    return found;
+  }
+
   std::string_view callee_text(const CallEntry& entry) const {
     const SiteId site = program_.calls[program_.statements[entry.statement].call].site;
     return program_.text(site ? program_.sites[site].text : kEmptyString);
@@ -54,7 +68,8 @@ class Completion {
     for (const Claim& claim : claims_.models().claims())
       if (claim.kind == ClaimKind::Calls && claim.number != 0 && claim.author == Author::User &&
           !any_of(by_line_[claim.number], [&](const CallEntry* entry) {
-            const Claim* found = claims_.find(ClaimKind::Calls, symbol(entry->caller), false, claim.number);
+            const Claim* found =
+                claims_.find(ClaimKind::Calls, symbol(entry->caller), unit_of(entry->caller), claim.number);
             return found && found->number == claim.number;
           }))
         warnings_.push_back(fmt::format("{}: {} has no call through a pointer on line {}", claim.place,
@@ -132,8 +147,8 @@ class Completion {
     const std::vector<const CallEntry*> sites = sites_of(code_.routines[id], source);
     found.is_open = sites.empty();
     for (const CallEntry* site : sites) {
-      const Claim* claim = claims_.find(ClaimKind::Calls, symbol(site->caller), false, site->position.line,
-                                        callee_text(*site));
+      const Claim* claim = claims_.find(ClaimKind::Calls, symbol(site->caller), unit_of(site->caller),
+                                        site->position.line, callee_text(*site));
       if (claim) {
         add_claimed(id, *claim, found);
         // The program may have a function of its own with a kernel's name.
@@ -259,6 +274,7 @@ class Completion {
     for (const ClaimedTarget& target : claim.targets) {
       if (claim.author == Author::User && !target.name.empty()) require_function(claim, target.name);
       if (target.kind == Kind::Function) add(code_.by_symbol[target.name]);
+      if (target.kind == Kind::Function) add(routines_printed_as(target.name));
       if (target.kind == Kind::Function && code_.imports.contains(target.name))
         add(code_.called_as(target.name));
       if (target.kind == Kind::Given) add_given(target.name, true, found);
@@ -281,7 +297,8 @@ class Completion {
   }
 
   void require_function(const Claim& claim, const std::string& name) {
-    if (!code_.by_symbol[name].empty() || code_.imports.contains(name)) return;
+    if (!code_.by_symbol[name].empty() || code_.imports.contains(name) || !routines_printed_as(name).empty())
+      return;
     std::vector<std::string> known;
     for (const Object& object : program_.objects)
       if (object.kind == ObjectKind::Function) known.push_back(program_.text(object.symbol));

@@ -30,7 +30,7 @@ struct Claim {
   int64_t number = 0;  // Of Calls: the line of the calls that it is about, or 0 for all.
   std::vector<ClaimedTarget> targets;
   std::string text;      // As it was written.
-  std::string function;  // A symbol, or a prefix and a '*'.
+  std::string function;  // A symbol, or a prefix and a '*'. A static's may have its unit in front.
   std::string place;     // FILE:LINE
   Author author = Author::User;
   std::string through;  // Of Calls: the variable or the field through which those calls go, if not all.

@@ -72,6 +72,8 @@ constexpr std::string_view kClaimWords[] = {"frame", "recursion",    "calls",   
 constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task, ClaimKind::SingleWorld};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
+constexpr std::string_view kSourceEndings[] = {"c", "cc", "cpp", "cxx", "c++", "C",
+                                               "i", "ii", "f",   "f90", "F",   "F90"};
 constexpr uint64_t kMostActivations = 1000000;
 
 bool is_name_char(char c) { return std::isalnum(static_cast<unsigned char>(c)) || c == '_'; }
@@ -159,10 +161,28 @@ class Parser {
     expect_line_end("the end of the line");
   }
 
-  // The names that a{b,c}d stands for.
+  // The "dir/a.c:" in front of a static function's name, or nothing.
+  std::string parse_unit() {
+    const std::string_view unit = rest_.substr(0, rest_.find_first_of(": \t\n,;()"));
+    const std::string_view after = rest_.substr(unit.size());
+    const size_t dot = unit.rfind('.');
+    if (after.size() < 2 || after[0] != ':' || !is_name_char(after[1]) || dot == unit.npos ||
+        unit.starts_with("variable.") ||
+        !contains(kSourceEndings, unit.substr(dot + 1, unit.find('#', dot) - dot - 1)))
+      return "";
+    rest_.remove_prefix(unit.size() + 1);
+    return std::string(unit) + ':';
+  }
+
+  // The names that a{b,c}d stands for. A name in quotes may hold any sign, as those of C++ do.
   std::vector<std::string> parse_names() {
-    std::vector<std::string> names = {""};
-    skip_blanks();
+    if (accept('"')) {
+      require_version(3, "\"");
+      std::string name = take_while([](char c) { return c != '"' && c != '\n'; });
+      expect('"');
+      return {std::move(name)};
+    }
+    std::vector<std::string> names = {parse_unit()};
     while (!rest_.empty() && (is_symbol_char(rest_.front()) || rest_.front() == '{')) {
       const bool braced = accept('{');
       std::vector<std::string> longer;
