@@ -17,8 +17,8 @@ class RootFinder {
       add(code_.entry, RootKind::Reset);
     for (RoutineId id : code_.routines.ids()) {
       const Routine& routine = code_.routines[id];
-      if (is_main(id)) add(id, RootKind::Main);
       if (const Claim* task = claims_.find(ClaimKind::Task, routine)) add(id, RootKind::Task).claim = task;
+      if (is_main(id)) add(id, RootKind::Main);
       if (claims_.find(ClaimKind::Priority, routine)) take_priorities(add(id, RootKind::Interrupt));
     }
     for (RoutineId id : code_.secure_entries) add(id, RootKind::Interrupt).is_secure_entry = true;
