@@ -28,6 +28,8 @@ struct Gap {
       inlined;  // Of a dynamic frame: the function that makes it so, if that is not the routine's own.
 };
 
+constexpr char kCallsThroughPointer[] = "calls through a pointer";  // A Gap's detail.
+
 struct Routine {
   std::vector<std::string> symbols;       // The best first.
   std::vector<std::string> weak_symbols;  // Some of those.
@@ -42,6 +44,7 @@ struct Routine {
   bool uses_floating_point = false;
   int64_t frame = 0;  // From the stack pointer before the call.
   std::vector<RoutineCall> calls;
+  size_t pointer_calls = 0;  // In the source or the instructions. Each is any number of `calls`.
   std::vector<Gap> gaps;
   std::vector<Position> calls_without_target;  // Through pointers. The figures count nothing for these.
   std::vector<const Claim*> claims;            // Those that its frame and its calls rely on.
@@ -53,6 +56,7 @@ struct Routine {
 struct VectorSlot {
   size_t number;
   RoutineId handler;
+  RoutineId dispatcher;  // If the slot has that, and the handler comes from a kernel's table.
 };
 
 struct BuiltCode {

@@ -1,5 +1,6 @@
 #include "ask/stack/roots.h"
 
+#include "ask/stack/trampolines.h"
 #include "binary/machine/vector_table.h"
 
 namespace aliasfi {
@@ -11,6 +12,7 @@ class RootFinder {
       : code_(code), files_(files), graph_(graph), program_(graph.program), claims_(claims) {}
 
   std::vector<Root> run() {
+    dispatchers_ = follow_dispatchers(code_, claims_);
     for (const VectorSlot& slot : code_.vectors)
       add(slot.handler, slot.number == kResetSlot ? RootKind::Reset : RootKind::Interrupt);
     if (code_.vectors.empty() && code_.entry && program_.bare_metal && !is_main(code_.entry))
@@ -25,6 +27,7 @@ class RootFinder {
     for (const CallEntry& entry : graph_.calls)
       if (entry.kind == CallKind::Thread) add_started(entry);
     add_runtime_calls();
+    lay_trampolines();
     add_escaped();
     if (code_.is_cortex_m) mark_installed_handlers();
     std::ranges::stable_sort(roots_, {}, [&](const Root& root) {
@@ -79,9 +82,16 @@ class RootFinder {
       return;
     const bool is_signal = starter.find("signal") != std::string::npos || starter.starts_with("sig");
     const std::optional<int64_t> size = stack_size(entry);
+    const Claim* installs =
+        claims_.find(ClaimKind::Installs, starter, {&program_.text(program_.objects[entry.via].unit), 1});
     for (ObjectId target : entry.targets) {
       for (RoutineId id : routines_of(code_, program_, target)) {
-        Root& root = add(id, is_signal ? RootKind::Signal : RootKind::Task);
+        Root& root = add(id, installs ? RootKind::Interrupt : is_signal ? RootKind::Signal : RootKind::Task);
+        if (installs) {
+          root.claim = installs;
+          root.is_installed = code_.is_cortex_m;
+          root.trampolines = dispatchers_;
+        }
         if (!size || (root.stack_size && *root.stack_size <= *size)) continue;
         root.stack_size = size;
         root.created_at = entry.position;
@@ -117,6 +127,34 @@ class RootFinder {
       if (!reached.contains(id)) add(id, kind);
   }
 
+  // One that no claim names and that has escaped may also be a handler.
+  bool is_only_trampoline(RoutineId id) const {
+    const Routine& routine = code_.routines[id];
+    return contains(task_trampolines_, id) && (claims_.find(ClaimKind::Trampoline, routine) ||
+                                               !any_of(routine.definers, [&](const Definer& definer) {
+                                                 return contains(graph_.escaped, definer.object);
+                                               }));
+  }
+
+  void lay_trampolines() {
+    HashSet<RoutineId> tasks;
+    HashSet<RoutineId> handlers;
+    for (const Root& root : roots_) (root.kind == RootKind::Task ? tasks : handlers).insert(root.routine);
+    if (!tasks.empty())
+      task_trampolines_ = find_task_trampolines(code_, graph_, claims_, reached_from_roots());
+    for (RoutineId id : task_trampolines_) {
+      if (is_only_trampoline(id))
+        detach_started(code_.routines[id], tasks);
+      else
+        detach_known(code_.routines[id], tasks);
+    }
+    for (RoutineId id : dispatchers_) detach_started(code_.routines[id], handlers);
+    for (Root& root : roots_)
+      if (root.kind == RootKind::Task) root.trampolines = task_trampolines_;
+    for (const VectorSlot& slot : code_.vectors)
+      if (slot.dispatcher) add(slot.handler, RootKind::Interrupt).trampolines = dispatchers_;
+  }
+
   HashSet<RoutineId> reached_from_roots() const {
     HashSet<RoutineId> reached;
     std::vector<RoutineId> pending;
@@ -134,7 +172,8 @@ class RootFinder {
     std::vector<std::pair<RoutineId, bool>> escaped;
     for (ObjectId function : graph_.escaped)
       for (RoutineId id : routines_of(code_, program_, function))
-        escaped.emplace_back(id, files_.address_taken.contains(function));
+        if (!is_only_trampoline(id) && !contains(dispatchers_, id))
+          escaped.emplace_back(id, files_.address_taken.contains(function));
     Table<RoutineId, std::vector<RoutineId>> foreign_callers(code_.routines.size());
     Table<RoutineId, bool> is_called(code_.routines.size());
     for (RoutineId id : code_.routines.ids()) {
@@ -164,7 +203,7 @@ class RootFinder {
 
   void mark_installed_handlers() {
     for (Root& root : roots_)
-      root.is_installed =
+      root.is_installed |=
           root.kind == RootKind::Interrupt && (!any_of(code_.vectors, [&](const VectorSlot& slot) {
             return slot.handler == root.routine;
           }) || any_of(code_.routines[root.routine].definers, [&](const Definer& definer) {
@@ -184,6 +223,8 @@ class RootFinder {
   const PreparedProgram& program_;
   const ClaimIndex& claims_;
   std::vector<Root> roots_;
+  std::vector<RoutineId> task_trampolines_;
+  std::vector<RoutineId> dispatchers_;
   HashMap<RoutineId, size_t> places_;
   HashMap<ObjectId, bool> is_called_by_claim_;
 };

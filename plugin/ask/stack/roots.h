@@ -19,6 +19,7 @@ struct Root {
   uint64_t claimed_slots = 0;    // How many of its slots in the vector table those are for.
   bool is_installed = false;     // The program may put it into any slots of a Cortex-M's table, as it runs.
   bool is_secure_entry = false;  // It counts as installed, as any non-secure handler may call it.
+  std::vector<RoutineId> trampolines;  // Any of these may lie under it.
 };
 
 // By kind, and then by name.

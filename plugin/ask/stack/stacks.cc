@@ -64,7 +64,9 @@ class Survey {
   Stack of(const Root& root) const {
     Stack stack{root, depths_.bytes(root.routine), depths_.path(root.routine)};
     Table<RoutineId, bool> seen(routines_.size());
-    for (std::vector<RoutineId> pending = {root.routine}; !pending.empty();) {
+    for (RoutineId trampoline : root.trampolines) lay_under(stack, trampoline);
+    std::vector<RoutineId> pending = root.trampolines;
+    for (pending.push_back(root.routine); !pending.empty();) {
       const RoutineId id = take_last(pending);
       if (seen[id]) continue;
       seen[id] = true;
@@ -90,6 +92,20 @@ class Survey {
   }
 
  private:
+  // A trampoline's other calls, such as the one that ends a task, run on the same stack.
+  void lay_under(Stack& stack, RoutineId trampoline) const {
+    const int64_t frame = routines_[trampoline].frame;
+    if (const int64_t bytes = frame + depths_.bytes(stack.root.routine); bytes > stack.bytes) {
+      stack.bytes = bytes;
+      stack.path = depths_.path(stack.root.routine);
+      stack.path.insert(stack.path.begin(), {trampoline, frame});
+    }
+    if (depths_.bytes(trampoline) > stack.bytes) {
+      stack.bytes = depths_.bytes(trampoline);
+      stack.path = depths_.path(trampoline);
+    }
+  }
+
   const StackGraph& graph_;
   const Depths& depths_;
   const Table<RoutineId, Routine>& routines_;

@@ -83,13 +83,13 @@ class Completion {
       return !call.callee;
     });
     if (!code_.routines[id].file) open.push_back({.is_indirect = true});
+    code_.routines[id].pointer_calls = open.size();
     for (const RoutineCall& call : open) {
       Found found = code_.routines[id].definers.empty() ? of_foreign(id) : of_unit(id, call.source);
       sort_unique(found.targets);
       Routine& routine = code_.routines[id];
       for (RoutineId target : found.targets) routine.calls.emplace_back(call).callee = target;
-      if (found.is_open)
-        routine.gaps.push_back({Gap::Kind::Code, "calls through a pointer", true, call.source});
+      if (found.is_open) routine.gaps.push_back({Gap::Kind::Code, kCallsThroughPointer, true, call.source});
     }
     apply_claims(id);
     for (const std::string& detail : unseen_[id])

@@ -5,7 +5,6 @@
 namespace aliasfi {
 namespace {
 
-constexpr size_t kSystemSlots = 16;
 constexpr size_t kMostSlots = 512;
 constexpr uint64_t kTableAlignment = 128;
 

@@ -8,6 +8,7 @@
 namespace aliasfi {
 
 constexpr size_t kResetSlot = 1;
+constexpr size_t kSystemSlots = 16;   // The devices' interrupts follow.
 constexpr size_t kLastFixedSlot = 3;  // The priorities of NMI and HardFault cannot be set.
 
 // The address in each slot that has one. Empty if the file has no such table.

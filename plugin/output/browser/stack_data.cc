@@ -79,7 +79,9 @@ void write_stack_data(JsonWriter& json, StackGraph& graph, const Depths& depths,
     json.key("claims").texts(claims);
     json.key("rows").objects(rows_of(graph.code, depths, stack), [&](const Row& row) {
       json.key("start").count(row.start);
-      write_steps(json.key("steps"), graph, depths.path(row.first), numbers);
+      write_steps(json.key("steps"), graph,
+                  row.start == 0 && row.first == stack.root.routine ? stack.path : depths.path(row.first),
+                  numbers);
     });
   });
   if (!has_all || !stacks.shared) return;

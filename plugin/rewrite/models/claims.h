@@ -7,7 +7,17 @@
 
 namespace aliasfi {
 
-enum class ClaimKind { Frame, Recursion, Calls, Priority, Task, SingleWorld };
+enum class ClaimKind {
+  Frame,
+  Recursion,
+  Calls,
+  Priority,
+  Task,
+  SingleWorld,
+  Trampoline,
+  Dispatches,
+  Installs
+};
 
 struct ClaimedTarget {
   enum class Kind {
@@ -28,6 +38,7 @@ enum class Author { BuiltIn, Named, User };
 struct Claim {
   ClaimKind kind;
   int64_t number = 0;  // Of Calls: the line of the calls that it is about, or 0 for all.
+                       // Of Dispatches: the words of an entry. Its one target is the table.
   std::vector<ClaimedTarget> targets;
   std::string text;      // As it was written.
   std::string function;  // A symbol, or a prefix and a '*'. A static's may have its unit in front.

@@ -67,9 +67,11 @@ constexpr Keyword kKeywords[] = {
 };
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
-constexpr std::string_view kClaimWords[] = {"frame", "recursion",    "calls",    "priority",
-                                            "task",  "single_world", "calls_at", "calls_through"};
-constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task, ClaimKind::SingleWorld};
+constexpr std::string_view kClaimWords[] = {"frame",    "recursion",    "calls",        "priority",
+                                            "task",     "single_world", "trampoline",   "dispatches",
+                                            "installs", "calls_at",     "calls_through"};
+constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task, ClaimKind::SingleWorld,
+                                                ClaimKind::Trampoline, ClaimKind::Installs};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
 constexpr std::string_view kSourceEndings[] = {"c", "cc", "cpp", "cxx", "c++", "C",
@@ -248,6 +250,12 @@ class Parser {
       if (claim.kind == ClaimKind::Frame) claim.number = parse_number("a number of bytes", 0, INT32_MAX);
       if (claim.kind == ClaimKind::Recursion) claim.number = parse_number("a depth", 1, kMostActivations);
       if (claim.kind == ClaimKind::Priority) claim.number = parse_number("a priority", 0, INT32_MAX);
+      if (claim.kind == ClaimKind::Dispatches) {
+        claim.targets = {{ClaimedTarget::Kind::Function, take_while(is_symbol_char)}};
+        if (claim.targets.front().name.empty()) fail_expecting("the name of a table");
+        expect(',');
+        claim.number = parse_number("a number of words", 1, kMany);
+      }
       if (word == "calls_at") claim.number = parse_number("a line", 1, INT32_MAX);
       if (word == "calls_through") {
         skip_blanks();
