@@ -15,6 +15,8 @@ namespace {
 // The first call of a function in a shared library runs this on the caller's stack.
 constexpr char kLazyBinder[] = "_dl_runtime_resolve";
 constexpr int64_t kFrameOfEmptyFunction = 16;  // At -O0.
+constexpr uint64_t kStartOfRam =
+    0x10000000;  // Below it, a section is often marked writable although it is flash.
 
 class CodeReader {
  public:
@@ -161,8 +163,12 @@ class CodeReader {
     if (elf.kind != ElfFile::Kind::Executable) return;
     if (const uint64_t entry = image_->without_thumb_bit(elf.entry_points.front()); image_->symbol_at(entry))
       code_.entry = image_->is_code(entry) ? routine_at(entry) : RoutineId();
-    for (const auto& [number, address] : read_vector_table(*image_))
-      code_.vectors.push_back({number, routine_at(address)});
+    vector_table_ = find_vector_table(*image_);
+    if (vector_table_) {
+      for (const auto& [number, address] : read_vector_table(*image_, *vector_table_))
+        code_.vectors.push_back({number, routine_at(address)});
+      code_.may_change_vectors = *vector_table_ >= kStartOfRam && !image_->is_constant(*vector_table_);
+    }
     code_.is_cortex_m = elf.machine.is_cortex_m || !code_.vectors.empty();
     code_.is_armv8m = elf.machine.is_armv8m;
     for (const ElfSymbol& symbol : elf.symbols)
@@ -219,6 +225,8 @@ class CodeReader {
       return;
     }
     Walk walk = walk_function(*image_, address);
+    code_.may_change_vectors |= any_of(
+        walk.vector_tables, [&](const std::optional<uint64_t>& table) { return table != vector_table_; });
     // That is how a handler goes on with another task.
     if (any_of(code_.vectors,
                [&](const VectorSlot& slot) { return slot.handler == id && slot.number != kResetSlot; }))
@@ -375,6 +383,7 @@ class CodeReader {
   const CodeFile* file_ = nullptr;
   HashMap<std::string, std::vector<const CompiledFunction*>> link_time_records_;
   std::optional<Image> image_;
+  std::optional<uint64_t> vector_table_;
   bool has_overlays_ = false;
   HashMap<uint64_t, RoutineId> by_address_;
   HashMap<uint64_t, Branch> stubs_;

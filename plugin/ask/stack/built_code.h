@@ -66,6 +66,7 @@ struct BuiltCode {
   int64_t call_bytes = 0;                               // What a call instruction puts on the stack.
   RoutineId entry;                                      // The linker's.
   std::vector<VectorSlot> vectors;                      // Of a Cortex-M.
+  bool may_change_vectors = false;  // The table is writable, or the code may choose another one.
   bool is_cortex_m = false;
   bool is_armv8m = false;
   const Claim* single_world = nullptr;    // That TrustZone is not in use.

@@ -1,5 +1,6 @@
 #include "ask/stack/roots.h"
 
+#include "ask/stack/installed_handlers.h"
 #include "ask/stack/trampolines.h"
 #include "binary/machine/vector_table.h"
 
@@ -9,7 +10,12 @@ namespace {
 class RootFinder {
  public:
   RootFinder(BuiltCode& code, const CodeFiles& files, const CallGraph& graph, const ClaimIndex& claims)
-      : code_(code), files_(files), graph_(graph), program_(graph.program), claims_(claims) {}
+      : code_(code),
+        files_(files),
+        graph_(graph),
+        program_(graph.program),
+        claims_(claims),
+        installed_(code, files, graph) {}
 
   std::vector<Root> run() {
     dispatchers_ = follow_dispatchers(code_, claims_);
@@ -165,8 +171,24 @@ class RootFinder {
     return reached;
   }
 
-  // On bare metal, whatever calls such a function may be an interrupt. A function that foreign code only
-  // calls by name, such as _write, runs on that code's stack.
+  // A reset handler may set the stack pointer in asm, and jump to the rest of itself by its address.
+  bool continues_reset(RoutineId id) const {
+    return any_of(code_.vectors, [&](const VectorSlot& slot) {
+      return slot.number == kResetSlot &&
+             any_of(code_.routines[slot.handler].calls, [&](const RoutineCall& call) {
+               return call.callee == id && call.is_tail && !call.is_indirect;
+             });
+    });
+  }
+
+  bool may_be_installed(RoutineId id) const {
+    if (continues_reset(id)) return false;
+    return any_of(code_.routines[id].definers,
+                  [&](const Definer& definer) { return installed_.may_include(definer.object); });
+  }
+
+  // On bare metal without a vector table, whatever calls such a function may be an interrupt. A function
+  // that foreign code only calls by name, such as _write, runs on that code's stack.
   void add_escaped() {
     const RootKind kind = program_.bare_metal ? RootKind::Interrupt : RootKind::Entry;
     std::vector<std::pair<RoutineId, bool>> escaped;
@@ -187,7 +209,7 @@ class RootFinder {
     for (const auto& [id, is_taken] : escaped) {
       // GCC or an asm statement may have added the call.
       if (is_taken || !is_called[id] || (!program_.bare_metal && foreign_callers[id].empty()))
-        add(id, is_taken || code_.vectors.empty() ? kind : RootKind::Entry);
+        add(id, code_.vectors.empty() || (is_taken && may_be_installed(id)) ? kind : RootKind::Entry);
       else if (program_.bare_metal && code_.vectors.empty())
         pending.push_back(id);
     }
@@ -207,7 +229,8 @@ class RootFinder {
           root.kind == RootKind::Interrupt && (!any_of(code_.vectors, [&](const VectorSlot& slot) {
             return slot.handler == root.routine;
           }) || any_of(code_.routines[root.routine].definers, [&](const Definer& definer) {
-            return files_.address_taken_in_code.contains(definer.object);
+            return files_.address_taken_in_code.contains(definer.object) &&
+                   installed_.may_include(definer.object);
           }));
   }
 
@@ -222,6 +245,7 @@ class RootFinder {
   const CallGraph& graph_;
   const PreparedProgram& program_;
   const ClaimIndex& claims_;
+  const InstalledHandlers installed_;
   std::vector<Root> roots_;
   std::vector<RoutineId> task_trampolines_;
   std::vector<RoutineId> dispatchers_;

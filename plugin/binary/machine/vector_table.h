@@ -11,7 +11,11 @@ constexpr size_t kResetSlot = 1;
 constexpr size_t kSystemSlots = 16;   // The devices' interrupts follow.
 constexpr size_t kLastFixedSlot = 3;  // The priorities of NMI and HardFault cannot be set.
 
-// The address in each slot that has one. Empty if the file has no such table.
-std::map<size_t, uint64_t> read_vector_table(const Image& image);
+constexpr uint64_t kTableAlignment = 128;
+constexpr int64_t kTableRegister = 0xe000ed08;  // VTOR, which tells the processor where the table is.
+
+std::optional<uint64_t> find_vector_table(const Image& image);
+// The address in each slot that has one.
+std::map<size_t, uint64_t> read_vector_table(const Image& image, uint64_t start);
 
 }  // namespace aliasfi

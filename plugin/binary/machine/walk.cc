@@ -7,6 +7,7 @@
 
 #include "base/support/algorithm.h"
 #include "binary/machine/registers.h"
+#include "binary/machine/vector_table.h"
 
 namespace aliasfi {
 namespace {
@@ -133,8 +134,10 @@ class Walker {
   bool perform(const Listing& listing, const Instruction& instruction, PieceId piece, Registers& registers) {
     const std::optional<Registers> before =
         instruction.is_conditional ? std::optional(registers) : std::nullopt;
-    for (const Operation& operation : listing.operations_of(instruction))
+    for (const Operation& operation : listing.operations_of(instruction)) {
+      note_vector_table(operation, registers);
       note_depth(registers.perform(operation, image_), registers);
+    }
     walk_.is_dynamic |= !registers.depth() && !is_x86_epilogue(listing, instruction);
     walk_.uses_floating_point |= instruction.uses_floating_point;
     if (instruction.flow != Flow::Next && has_far_target(listing, instruction))
@@ -175,6 +178,16 @@ class Walker {
     if (before && goes_on) registers.join(*before);
     if (before && !goes_on) registers = *before;
     return goes_on || before;
+  }
+
+  void note_vector_table(const Operation& operation, const Registers& registers) {
+    const MachineValue& base = registers[operation.base];
+    if (operation.kind != Operation::Kind::Store || base.kind != MachineValue::Kind::Constant ||
+        base.number + operation.number != kTableRegister)
+      return;
+    const MachineValue& table = registers[operation.index];
+    walk_.vector_tables.insert(
+        table.kind == MachineValue::Kind::Constant ? std::optional<uint64_t>(table.number) : std::nullopt);
   }
 
   void note_depth(int64_t reached, const Registers& registers) {

@@ -1,6 +1,7 @@
 // Follows every path through one function's machine code, to find its frame and where it goes.
 #pragma once
 
+#include <set>
 #include <string>
 
 #include "binary/machine/image.h"
@@ -26,6 +27,8 @@ struct Walk {
   bool uses_floating_point = false;
   std::optional<uint64_t> unreadable;  // The address of an instruction that is not understood.
   std::vector<Branch> branches;
+  // What it makes a Cortex-M's vector table. Nothing stands for an address that is not known.
+  std::set<std::optional<uint64_t>> vector_tables;
 };
 
 Walk walk_function(Image& image, uint64_t entry);
