@@ -63,6 +63,7 @@ void note_call(rtx_insn* insn) {
   const auto [file, line, column] = place_of(INSN_LOCATION(insn));
   CompiledCall noted{"", file, static_cast<uint32_t>(line), static_cast<uint32_t>(column)};
   if (SIBLING_CALL_P(insn)) noted.flags |= CompiledCall::kTail;
+  if (find_reg_note(insn, REG_NORETURN, nullptr)) noted.flags |= CompiledCall::kNoReturn;
   if (!SYMBOL_REF_P(address)) noted.flags |= CompiledCall::kThroughRegister;
   if (SYMBOL_REF_P(address))
     noted.callee = plain_symbol(XSTR(address, 0));

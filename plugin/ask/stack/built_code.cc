@@ -264,6 +264,8 @@ class CodeReader {
   bool take_frames(RoutineId id, const Walk& walk) {
     Routine& routine = code_.routines[id];
     routine.only_spins = !walk.returns && walk.branches.empty() && walk.frame <= kFrameOfEmptyFunction;
+    routine.may_return =
+        walk.returns || any_of(walk.branches, [](const Branch& branch) { return branch.is_tail; });
     routine.uses_floating_point = walk.uses_floating_point;
     bool has_asm = false;
     for (const auto& [unit, record] : records_of(routine)) {

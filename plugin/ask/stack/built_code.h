@@ -41,10 +41,12 @@ struct Routine {
   bool is_recorded = false;  // GCC has told its frame and its calls.
   bool is_folded = false;    // It stands for other functions too, which had the same code.
   bool only_spins = false;
+  bool may_return = true;  // By itself, or through a tail call.
   bool uses_floating_point = false;
   int64_t frame = 0;  // From the stack pointer before the call.
   std::vector<RoutineCall> calls;
-  size_t pointer_calls = 0;  // In the source or the instructions. Each is any number of `calls`.
+  size_t pointer_calls = 0;         // In the source or the instructions. Each is any number of `calls`.
+  std::vector<RoutineId> left_out;  // The callees that a claim has taken out of `calls`.
   std::vector<Gap> gaps;
   std::vector<Position> calls_without_target;  // Through pointers. The figures count nothing for these.
   std::vector<const Claim*> claims;            // Those that its frame and its calls rely on.

@@ -59,7 +59,7 @@ std::vector<const Claim*> ClaimIndex::priorities(const std::string& symbol,
 std::vector<std::string> ClaimIndex::warnings(const BuiltCode& code, const PreparedProgram& program) const {
   std::vector<std::string> warnings;
   for (const Claim& claim : models_.claims()) {
-    if (claim.author != Author::User) continue;
+    if (claim.author != Author::User || claim.function == kNoReturnGroup) continue;
     const ClaimedName name(claim.function);
     if (any_of(code.routines, [&](const Routine& routine) { return name.names(routine); })) continue;
     std::vector<std::string> known;

@@ -2,6 +2,7 @@
 
 #include "ask/naming/names.h"
 #include "ask/stack/exception_frames.h"
+#include "ask/stack/left_out_calls.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
 #include "binary/machine/vector_table.h"
@@ -46,10 +47,10 @@ std::string reason_for(const StackGraph& graph, const Recursion& recursion) {
 
 class Survey {
  public:
-  Survey(const StackGraph& graph, const Depths& depths)
+  Survey(const StackGraph& graph, const BuiltCode& code, const Depths& depths)
       : graph_(graph),
         depths_(depths),
-        routines_(graph.code.routines),
+        routines_(code.routines),
         reasons_(routines_.size()),
         callees_(routines_.size()) {
     for (RoutineId id : routines_.ids()) {
@@ -75,6 +76,7 @@ class Survey {
       stack.claims.insert(stack.claims.end(), routine.claims.begin(), routine.claims.end());
       for (const Position& call : routine.calls_without_target)
         stack.calls_without_target.push_back(location_text(graph_.program, call));
+      for (RoutineId callee : routine.left_out) stack.left_out.push_back(graph_.title(callee));
       if (depths_.relies_on_bound(id)) stack.claims.push_back(routine.recursion);
       stack.uses_floating_point |= routine.uses_floating_point;
       pending.insert(pending.end(), callees_[id].begin(), callees_[id].end());
@@ -83,6 +85,7 @@ class Survey {
     if (root.kind == RootKind::Task && graph_.code.single_world)
       stack.claims.push_back(graph_.code.single_world);
     sort_unique(stack.reasons);
+    sort_unique(stack.left_out);
     sort_unique(stack.calls_without_target);
     sort_unique(stack.claims);
     if (root.kind == RootKind::Task && graph_.code.is_cortex_m)
@@ -178,6 +181,7 @@ StackGraph::StackGraph(BuiltCode built, const CodeFiles& code_files, const CallG
     if (const Claim* claim = code.is_armv8m ? claims.find(ClaimKind::SingleWorld, routine) : nullptr)
       code.single_world = claim;
   roots = find_roots(code, files, calls, claims);
+  uncut = leave_out_calls(code, roots, claims);
 }
 
 const Object* StackGraph::source_of(RoutineId id) const {
@@ -230,13 +234,17 @@ std::vector<RoutineId> StackGraph::find(const std::string& name, bool may_be_inl
 }
 
 Stacks measure_stacks(const StackGraph& graph, const Depths& depths) {
-  const Survey survey(graph, depths);
+  return measure_stacks(graph, graph.code, depths);
+}
+
+Stacks measure_stacks(const StackGraph& graph, const BuiltCode& code, const Depths& depths) {
+  const Survey survey(graph, code, depths);
   Stacks stacks;
   for (const Root& root : graph.roots) stacks.all.push_back(survey.of(root));
   if (any_of(graph.roots, [](const Root& root) {
         return root.kind == RootKind::Interrupt || root.kind == RootKind::Reset;
       }))
-    stacks.shared = share(graph.code, stacks.all);
+    stacks.shared = share(code, stacks.all);
   return stacks;
 }
 

@@ -23,6 +23,7 @@ class StackGraph {
   const PreparedProgram& program;
   const CodeFiles& files;
   BuiltCode code;
+  std::optional<BuiltCode> uncut;  // With the calls that claims leave out, if there are such claims.
   std::vector<Root> roots;
   std::vector<std::string> warnings;
 };
@@ -34,6 +35,7 @@ struct Stack {
   std::vector<std::string> reasons;  // Why `bytes` is no upper bound.
   std::vector<const Claim*> claims;
   std::vector<std::string> calls_without_target;  // Their places.
+  std::vector<std::string> left_out;              // The functions that claims keep it from calling.
   bool uses_floating_point = false;
   int64_t switch_bytes = 0;  // What an interrupt and a switch of tasks add to a task's stack.
 };
@@ -62,5 +64,7 @@ struct Stacks {
 };
 
 Stacks measure_stacks(const StackGraph& graph, const Depths& depths);
+// The same for `code`, which is the graph's own or its uncut one.
+Stacks measure_stacks(const StackGraph& graph, const BuiltCode& code, const Depths& depths);
 
 }  // namespace aliasfi

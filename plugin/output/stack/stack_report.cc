@@ -49,6 +49,13 @@ std::string amount(int64_t bytes, bool is_bounded) {
   return fmt::format(fmt::runtime(is_bounded ? "{} bytes" : "unbounded; the known part is {} bytes"), bytes);
 }
 
+void write_uncut(JsonWriter& json, int64_t bytes, bool is_bounded) {
+  json.key("with_all_calls").object([&] {
+    json.key("bytes").count(bytes);
+    json.key("bounded").flag(is_bounded);
+  });
+}
+
 }  // namespace
 
 StackLimit parse_limit(const std::string& text) {
@@ -80,6 +87,7 @@ StackReport::StackReport(StackGraph& graph, const std::vector<std::string>& root
   }
   sort_unique(shown_);
   stacks_ = measure_stacks(graph, depths_.emplace(graph.code, starts));
+  if (graph.uncut) uncut_ = measure_stacks(graph, *graph.uncut, uncut_depths_.emplace(*graph.uncut, starts));
   shows_shared_ = stacks_.shared && (shows_shared_ || roots.empty());
   for (size_t i = 0; i < limits.size(); ++i) check(limits[i], limited[i]);
   for (size_t i : shown_) check_size(stacks_.all[i]);
@@ -142,6 +150,15 @@ std::string StackReport::place_of(const PathStep& step) const {
   return source ? location_text(graph_.program, source->position) : "";
 }
 
+const Stack* StackReport::uncut(const Stack& stack) const {
+  return stack.left_out.empty() ? nullptr : &uncut_.all[&stack - stacks_.all.data()];
+}
+
+const SharedStack* StackReport::uncut_shared() const {
+  const auto is_cut = [&](const SharedStack::Level& level) { return uncut(stacks_.all[level.stack]); };
+  return uncut_.shared && any_of(uncut_.shared->levels, is_cut) ? &*uncut_.shared : nullptr;
+}
+
 std::string StackReport::text_of(const Stack& stack) const {
   std::string text = fmt::format("{} ({}): {}", printable(graph_.title(stack.root.routine)),
                                  kRootKindNames[static_cast<int>(stack.root.kind)],
@@ -161,6 +178,9 @@ std::string StackReport::text_of(const Stack& stack) const {
   for (const std::string& reason : stack.reasons) text += fmt::format("  {}\n", printable(reason));
   for (const std::string& call : stack.calls_without_target)
     text += fmt::format("  relies on the call at {} having no target\n", printable(call));
+  if (const Stack* whole = uncut(stack))
+    text += fmt::format("  leaves out calls of {}; with them: {}\n", printable(join(stack.left_out, ", ")),
+                        amount(whole->bytes, whole->reasons.empty()));
   return text + claims_text(stack.claims);
 }
 
@@ -194,6 +214,9 @@ std::string StackReport::shared_text() const {
     text += fmt::format("  {} is unbounded\n", printable(graph_.title(stacks_.all[i].root.routine)));
   for (size_t i : shared.installed)
     text += fmt::format("  {}\n", printable(nesting_reason(graph_, stacks_.all[i].root)));
+  if (const SharedStack* whole = uncut_shared())
+    text += fmt::format("  with the calls that claims leave out: {}\n",
+                        amount(whole->bytes, whole->is_bounded()));
   return text + claims_text(shared.claims);
 }
 
@@ -222,6 +245,10 @@ void StackReport::write(JsonWriter& json, const Stack& stack) const {
   });
   write_claims(json, stack.claims);
   json.key("calls_without_target").texts(stack.calls_without_target);
+  if (const Stack* whole = uncut(stack)) {
+    json.key("left_out").texts(stack.left_out);
+    write_uncut(json, whole->bytes, whole->reasons.empty());
+  }
   if (stack.root.kind == RootKind::Task) json.key("with_switch").count(stack.bytes + stack.switch_bytes);
   if (stack.root.stack_size) json.key("stack_size").count(*stack.root.stack_size);
 }
@@ -239,6 +266,7 @@ void StackReport::write_shared(JsonWriter& json) const {
     json.key("times").count(level.times);
   });
   write_claims(json, shared.claims);
+  if (const SharedStack* whole = uncut_shared()) write_uncut(json, whole->bytes, whole->is_bounded());
 }
 
 void StackReport::write(JsonWriter& json) const {

@@ -32,6 +32,8 @@ class StackReport {
   void check_size(const Stack& stack);
   std::string text_of(const Stack& stack) const;
   std::string shared_text() const;
+  const Stack* uncut(const Stack& stack) const;  // None if nothing is left out of it.
+  const SharedStack* uncut_shared() const;
   std::vector<std::string> shared_reasons() const;
   std::string place_of(const PathStep& step) const;
   void write(JsonWriter& json, const Stack& stack) const;
@@ -40,6 +42,8 @@ class StackReport {
   StackGraph& graph_;
   std::optional<Depths> depths_;
   Stacks stacks_;
+  std::optional<Depths> uncut_depths_;
+  Stacks uncut_;  // With the calls that claims leave out.
   std::vector<size_t> shown_;
   bool shows_shared_ = false;
 };

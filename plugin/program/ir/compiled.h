@@ -12,6 +12,7 @@ struct CompiledCall {
     kTail = 1 << 0,
     kThroughRegister = 1 << 1,  // Even a named callee may be, as with -mlong-calls.
     kMerged = 1 << 2,           // Identical code folding made it stand for calls in other functions too.
+    kNoReturn = 1 << 3,
   };
   std::string callee;  // A symbol. Empty for a call through a pointer.
   std::string file;

@@ -16,8 +16,13 @@ enum class ClaimKind {
   SingleWorld,
   Trampoline,
   Dispatches,
-  Installs
+  Installs,
+  Fatal,
+  NeverCalls
 };
+
+// In place of a function's name, it stands for all the handlers of errors that do not return.
+constexpr char kNoReturnGroup[] = "@noreturn";
 
 struct ClaimedTarget {
   enum class Kind {

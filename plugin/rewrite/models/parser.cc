@@ -67,11 +67,11 @@ constexpr Keyword kKeywords[] = {
 };
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
-constexpr std::string_view kClaimWords[] = {"frame",    "recursion",    "calls",        "priority",
-                                            "task",     "single_world", "trampoline",   "dispatches",
-                                            "installs", "calls_at",     "calls_through"};
+constexpr std::string_view kClaimWords[] = {"frame",        "recursion",  "calls",        "priority", "task",
+                                            "single_world", "trampoline", "dispatches",   "installs", "fatal",
+                                            "never_calls",  "calls_at",   "calls_through"};
 constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task, ClaimKind::SingleWorld,
-                                                ClaimKind::Trampoline, ClaimKind::Installs};
+                                                ClaimKind::Trampoline, ClaimKind::Installs, ClaimKind::Fatal};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
 constexpr std::string_view kSourceEndings[] = {"c", "cc", "cpp", "cxx", "c++", "C",
@@ -203,7 +203,11 @@ class Parser {
     ModelEntry entry;
     entry.line = line_;
     do {
-      const std::vector<std::string> names = parse_names();
+      const bool is_group = version_ >= 3 && accept('@');
+      if (is_group && '@' + take_while(is_name_char) != kNoReturnGroup)
+        fail("the only group that has claims is {}", kNoReturnGroup);
+      const std::vector<std::string> names =
+          is_group ? std::vector<std::string>{kNoReturnGroup} : parse_names();
       if (contains(names, ""))
         fail_expecting(entry.names.empty() ? "a function's name" : "a function's name or ':'");
       const bool prefixes = rest_.starts_with('*') && accept('*');
@@ -255,6 +259,13 @@ class Parser {
         if (claim.targets.front().name.empty()) fail_expecting("the name of a table");
         expect(',');
         claim.number = parse_number("a number of words", 1, kMany);
+      }
+      if (claim.kind == ClaimKind::NeverCalls) {
+        do parse_targets(claim.targets);
+        while (accept(','));
+        if (any_of(claim.targets,
+                   [](const ClaimedTarget& target) { return target.kind != ClaimedTarget::Kind::Function; }))
+          fail("'never_calls' takes the names of functions");
       }
       if (word == "calls_at") claim.number = parse_number("a line", 1, INT32_MAX);
       if (word == "calls_through") {
