@@ -167,8 +167,8 @@ SharedStack share(const BuiltCode& code, const std::vector<Stack>& stacks) {
 }  // namespace
 
 StackGraph::StackGraph(BuiltCode built, const CodeFiles& code_files, const CallGraph& calls,
-                       const ModelTable& models)
-    : program(calls.program), files(code_files), code(std::move(built)) {
+                       const ModelTable& table)
+    : program(calls.program), files(code_files), models(table), code(std::move(built)) {
   const ClaimIndex claims(models);
   warnings = claims.warnings(code, program);
   // A root may be a function of a library, and needs its callees as any other.

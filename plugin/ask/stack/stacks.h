@@ -9,7 +9,7 @@ namespace aliasfi {
 // The built code with all its calls, and its names for people.
 class StackGraph {
  public:
-  StackGraph(BuiltCode built, const CodeFiles& code_files, const CallGraph& calls, const ModelTable& models);
+  StackGraph(BuiltCode built, const CodeFiles& code_files, const CallGraph& calls, const ModelTable& table);
 
   // The function in the source, if the plugin saw it.
   const Object* source_of(RoutineId routine) const;
@@ -22,6 +22,7 @@ class StackGraph {
 
   const PreparedProgram& program;
   const CodeFiles& files;
+  const ModelTable& models;
   BuiltCode code;
   std::optional<BuiltCode> uncut;  // With the calls that claims leave out, if there are such claims.
   std::vector<Root> roots;

@@ -1,6 +1,7 @@
 #include "output/stack/stack_report.h"
 
 #include "ask/naming/names.h"
+#include "ask/stack/idle_claims.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
 
@@ -87,6 +88,7 @@ StackReport::StackReport(StackGraph& graph, const std::vector<std::string>& root
   }
   sort_unique(shown_);
   stacks_ = measure_stacks(graph, depths_.emplace(graph.code, starts));
+  for (std::string& warning : warn_of_idle_claims(graph, *depths_)) warnings.push_back(std::move(warning));
   if (graph.uncut) uncut_ = measure_stacks(graph, *graph.uncut, uncut_depths_.emplace(*graph.uncut, starts));
   shows_shared_ = stacks_.shared && (shows_shared_ || roots.empty());
   for (size_t i = 0; i < limits.size(); ++i) check(limits[i], limited[i]);
