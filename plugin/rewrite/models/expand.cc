@@ -158,6 +158,9 @@ class Expander {
       if (statement.op == Op::Call) {
         expand(statement);
         redirect_kernel_call(function, statement.call);
+      } else if (statement.op == Op::Escape &&
+                 private_variables_.contains(program_.constant_object(statement.value))) {
+        build_.emit(Op::Mark);
       } else {
         build_.emit(statement);
       }
@@ -167,6 +170,7 @@ class Expander {
         stand_in_at_entry(function);
     });
     for (ObjectId function : called_by_pointer) add_body(function);
+    if (!private_variables_.empty()) add_users_of_private_variables();
     library_.finish();
   }
 
@@ -204,6 +208,10 @@ class Expander {
   void add_variable(ObjectId variable, const Model* model) {
     if (!model) return;
     library_.add_variable(variable);
+    if (has_word(*model, Word::Private) && program_.objects[variable].definition != Definition::None) {
+      program_.objects[variable].roles.add(Role::Modelled);
+      private_variables_.emplace(variable, model);
+    }
     // The program may define one of the library's hooks itself.
     if (const Object& object = program_.objects[variable];
         object.definition == Definition::None && !object.has(Linkage::Replaceable))
@@ -215,6 +223,22 @@ class Expander {
       program_.objects[variable].roles.add(Role::Modelled);
       instantiate(library_, *model, variable, {.arguments = {argument(build_.address_of(variable))}});
     }
+  }
+
+  // A kernel's assembly uses them in interrupts, so their models run at any time.
+  void add_users_of_private_variables() {
+    const StringId name = build_.string("<kernel>");
+    const ObjectId kernel = program_.objects.add(
+        {.kind = ObjectKind::Function, .flags = Object::kArtificial, .name = name, .symbol = name});
+    build_.position = {};
+    build_.begin_function(build_.add_body(kernel));
+    build_.begin_next_block();
+    build_.emit(Op::Sync);
+    for (const auto& [variable, model] : private_variables_)
+      instantiate(library_, *model, variable, {.arguments = {argument(build_.address_of(variable))}});
+    build_.emit(Op::Sync);
+    extend_startup(build_,
+                   [&] { build_.call({.kind = CallKind::Thread, .callee = build_.address_of(kernel)}); });
   }
 
   // The program's own printf may hand its arguments to vprintf, which cannot tell what the format prints.
@@ -398,6 +422,7 @@ class Expander {
   Hooks hooks_;
   Table<ObjectId, const Model*> models_;
   std::vector<std::pair<ObjectId, const Model*>> variables_;
+  std::map<ObjectId, const Model*> private_variables_;
   HashMap<std::string, std::vector<const Claim*>> kernel_calls_;
   bool can_be_called_back_ = false;
   bool knows_libevent_ = false;

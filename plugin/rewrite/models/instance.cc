@@ -30,6 +30,7 @@ class Instance {
   void emit(const Model& model, const Model* common) {
     is_of_kernel_ = model.author == Author::Named;
     is_users_ = model.author == Author::User;
+    is_private_ = has_word(model, Word::Private);
     allocates_outside_ = !model.library.empty();
     if (common) perform_if_set(*common);
     const uint32_t first_block = program_.objects.count();
@@ -244,8 +245,10 @@ class Instance {
   }
 
   Operand pointer_of(const Term& place) {
+    // The state of a private variable's model stands for registers of the assembly, which nobody else sees.
     if (place.word == Word::State)
-      return library_.address_of_state(place.name, is_of_kernel_ && !library_.calls_unknown_code);
+      return library_.address_of_state(place.name,
+                                       is_private_ || (is_of_kernel_ && !library_.calls_unknown_code));
     return place.word == Word::Text ? union_of(place.operands) : value_of(place.operands.front());
   }
 
@@ -546,6 +549,7 @@ class Instance {
   bool returns_ = false;
   bool is_of_kernel_ = false;
   bool is_users_ = false;
+  bool is_private_ = false;
 };
 
 }  // namespace

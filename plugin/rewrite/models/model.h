@@ -60,6 +60,7 @@ enum class Word {
   List,
   Relist,
   Storage,
+  Private,
 };
 
 struct Term {

@@ -64,6 +64,7 @@ constexpr Keyword kKeywords[] = {
     {"list", Word::List, kValue, 2, kMany},
     {"relist", Word::Relist, kValue | kEffect, 2, kMany},
     {"storage", Word::Storage, kValue},
+    {"private", Word::Private, kEffect},
 };
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.

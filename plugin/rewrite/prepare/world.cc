@@ -97,6 +97,14 @@ class Roots {
     return follow_aliases(program_, id, [&](ObjectId name) { return !program_.objects[name].body; });
   }
 
+  // A model says all that outside code does with the variable, or it is in its section only so that the
+  // program finds it between two symbols.
+  bool is_private(const Object& variable) const {
+    if (variable.has(Role::Modelled)) return world_.access == World::Access::None;
+    return !can_be_named(variable) &&
+           in_private_tables_.contains({program_.text(variable.symbol), program_.text(variable.section)});
+  }
+
   void let_out(ObjectId id) {
     const Object& object = program_.objects[id];
     if (!is_symbol(object) || (object.has(Linkage::Removed) && !entries_.contains(id))) return;
@@ -105,10 +113,8 @@ class Roots {
     const bool is_placed = is_data && object.section != kEmptyString;
     if (object.definition == Definition::None) {
       if (is_data && !object.has(Role::Modelled)) build_.escape(build_.address_of(id));
-    } else if (is_placed && !can_be_named(object) && !entries_.contains(id) &&
-               (object.has(Role::Modelled) ||
-                in_private_tables_.contains({program_.text(object.symbol), program_.text(object.section)}))) {
-      // It is in its section only so that the program finds it between two symbols.
+    } else if (is_data && !entries_.contains(id) && is_private(object)) {
+      return;
     } else if (is_data && gathered_.contains(program_.text(object.section)) &&
                world_.access == World::Access::None && !referred_to_.contains(object.symbol)) {
       // The program walks this section itself, so its entries are roots but nobody else writes them.
