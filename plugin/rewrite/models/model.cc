@@ -46,8 +46,26 @@ constexpr char kFreeRtosModels[] =
 constexpr char kCmsisModels[] =
 #include "cmsis-rtos2.models.inc"
     ;
-constexpr std::pair<std::string_view, std::string_view> kNamedModels[] = {{"freertos", kFreeRtosModels},
-                                                                          {"cmsis-rtos2", kCmsisModels}};
+constexpr char kRiotModels[] =
+#include "riot.models.inc"
+    ;
+constexpr char kThreadXModels[] =
+#include "threadx.models.inc"
+    ;
+constexpr char kZephyrModels[] =
+#include "zephyr.models.inc"
+    ;
+
+struct Kernel {
+  std::string_view name;
+  std::string_view models;
+  std::string_view sign;  // A function that shows that it is linked.
+};
+constexpr Kernel kKernels[] = {{"freertos", kFreeRtosModels, "vTaskStartScheduler"},
+                               {"cmsis-rtos2", kCmsisModels, "osThreadNew"},
+                               {"riot", kRiotModels, "thread_stack_init"},
+                               {"threadx", kThreadXModels, "_tx_thread_create"},
+                               {"zephyr", kZephyrModels, "z_setup_new_thread"}};
 
 struct SharedLibrary {
   std::string_view name;
@@ -149,7 +167,7 @@ bool ModelTable::add_named(std::string_view name) {
     add_library(name, library.models);
     return true;
   }
-  for (const auto& [known, text] : kNamedModels) {
+  for (const auto& [known, text, sign] : kKernels) {
     if (known != name) continue;
     // Most of its users have it over that kernel, whose tasks run its timers.
     if (name == "cmsis-rtos2") add_named("freertos");
@@ -161,9 +179,14 @@ bool ModelTable::add_named(std::string_view name) {
 
 std::vector<std::string> ModelTable::names() {
   std::vector<std::string> all;
-  for (const auto& [name, text] : kNamedModels) all.emplace_back(name);
+  for (const Kernel& kernel : kKernels) all.emplace_back(kernel.name);
   for (const SharedLibrary& library : kSharedLibraries) all.emplace_back(library.name);
   return all;
+}
+
+std::string_view ModelTable::missing_kernel(std::string_view symbol) const {
+  const auto* kernel = std::ranges::find(kKernels, symbol, &Kernel::sign);
+  return kernel == std::end(kKernels) || find(symbol) ? "" : kernel->name;
 }
 
 void ModelTable::add_closed_world() { add(kClosedModels, "closed.models", Author::BuiltIn); }

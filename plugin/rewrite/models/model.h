@@ -108,6 +108,8 @@ class ModelTable {
   // Adds the models that come with aliasfi under this name, if there are any.
   bool add_named(std::string_view name);
   static std::vector<std::string> names();
+  // The name of the models that are not added, although this function shows that their kernel is linked.
+  std::string_view missing_kernel(std::string_view symbol) const;
   static bool describes(std::string_view soname);  // Whether that shared library has built-in models.
   // Adds the models of the shared library with this name, if there are any.
   void add_needed(std::string_view soname);
