@@ -137,6 +137,10 @@ class Command {
     analysis_->phases.insert(analysis_->phases.begin(), {"read and link", seconds});
     warn(analysis_->warnings);
     require_root();
+    for (const Object& object : analysis_->program.objects)
+      if (const std::string_view kernel = analysis_->models.missing_kernel(analysis_->program.text(object.symbol));
+          !kernel.empty() && !object.copying.source)
+        note(fmt::format("the program has a kernel that aliasfi knows; give --models={}", kernel));
     note_unknown_functions(inputs.unlinked);
     progress_.begin("solving");
   }
