@@ -106,9 +106,14 @@ class Bindings {
     if (!reference.symbol.empty()) return {std::string(reference.symbol)};
     std::vector<std::string> names;
     if (!pieces_[reference.piece].is_code) return names;
+    // A symbol of the linker's script may lie just where a function starts.
+    const bool has_function = any_of(pieces_[reference.piece].symbols, [&](SymbolId id) {
+      return file_.symbols[id].function && file_.symbols[id].address == reference.address;
+    });
     for (SymbolId id : pieces_[reference.piece].symbols)
       if (const ElfSymbol& symbol = file_.symbols[id];
-          symbol.address == reference.address && owners_.global_symbol(symbol.name) == &symbol &&
+          symbol.address == reference.address && (symbol.function || !has_function) &&
+          owners_.global_symbol(symbol.name) == &symbol &&
           (!symbol.is_thumb || reference.has_thumb_bit || reference.kind == Mention::Kind::Branch))
         names.push_back(symbol.name);
     return names;
