@@ -40,7 +40,8 @@ std::vector<std::string> warn_of_idle_claims(const StackGraph& graph, const Dept
     if (claim) settled.emplace(claim->place, claim->text);
   std::vector<std::string> warnings;
   for (const Claim& claim : graph.models.claims())
-    if (claim.author == Author::User && settled.emplace(claim.place, claim.text).second &&
+    if (claim.author == Author::User && claim.kind != ClaimKind::NoDevices &&
+        settled.emplace(claim.place, claim.text).second &&
         !any_of(graph.warnings,
                 [&](const std::string& warning) { return warning.starts_with(claim.place + ':'); }))
       warnings.push_back(fmt::format("{}: {}: {} has no effect, as {} or another claim overrides it",

@@ -18,7 +18,8 @@ enum class ClaimKind {
   Dispatches,
   Installs,
   Fatal,
-  NeverCalls
+  NeverCalls,
+  NoDevices  // Unlike the others, it changes the analysis of pointers.
 };
 
 // In place of a function's name, it stands for all the handlers of errors that do not return.

@@ -8,6 +8,7 @@
 #include "rewrite/models/format.h"
 #include "rewrite/models/hooks.h"
 #include "rewrite/models/instance.h"
+#include "rewrite/models/no_devices.h"
 
 namespace aliasfi {
 namespace {
@@ -458,6 +459,7 @@ std::vector<std::string> unmatched_entries(const PreparedProgram& program, const
 }
 
 void expand_models(Rewriter& build, const ModelTable& models, const World& world) {
+  apply_no_devices_claims(build.program(), models);
   Expander(build, models, world).run();
 }
 

@@ -68,11 +68,12 @@ constexpr Keyword kKeywords[] = {
 };
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
-constexpr std::string_view kClaimWords[] = {"frame",        "recursion",  "calls",        "priority", "task",
-                                            "single_world", "trampoline", "dispatches",   "installs", "fatal",
-                                            "never_calls",  "calls_at",   "calls_through"};
-constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task, ClaimKind::SingleWorld,
-                                                ClaimKind::Trampoline, ClaimKind::Installs, ClaimKind::Fatal};
+constexpr std::string_view kClaimWords[] = {
+    "frame",      "recursion", "calls", "priority",    "task",       "single_world", "trampoline",
+    "dispatches", "installs",  "fatal", "never_calls", "no_devices", "calls_at",     "calls_through"};
+constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task,       ClaimKind::SingleWorld,
+                                                ClaimKind::Trampoline, ClaimKind::Installs,
+                                                ClaimKind::Fatal,      ClaimKind::NoDevices};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
 constexpr std::string_view kSourceEndings[] = {"c", "cc", "cpp", "cxx", "c++", "C",
