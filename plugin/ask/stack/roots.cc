@@ -1,6 +1,7 @@
 #include "ask/stack/roots.h"
 
 #include "ask/stack/installed_handlers.h"
+#include "ask/stack/task_sizes.h"
 #include "ask/stack/trampolines.h"
 #include "binary/machine/vector_table.h"
 
@@ -87,10 +88,10 @@ class RootFinder {
         memoised(is_called_by_claim_, entry.via, [&] { return is_called_by_claim(starter); }))
       return;
     const bool is_signal = starter.find("signal") != std::string::npos || starter.starts_with("sig");
-    const std::optional<int64_t> size = stack_size(entry);
     const Claim* installs =
         claims_.find(ClaimKind::Installs, starter, {&program_.text(program_.objects[entry.via].unit), 1});
     for (ObjectId target : entry.targets) {
+      const std::optional<TaskSize> size = size_of_task(files_, graph_, entry, target);
       for (RoutineId id : routines_of(code_, program_, target)) {
         Root& root = add(id, installs ? RootKind::Interrupt : is_signal ? RootKind::Signal : RootKind::Task);
         if (installs) {
@@ -98,22 +99,11 @@ class RootFinder {
           root.is_installed = code_.is_cortex_m;
           root.trampolines = dispatchers_;
         }
-        if (!size || (root.stack_size && *root.stack_size <= *size)) continue;
-        root.stack_size = size;
-        root.created_at = entry.position;
+        if (!size || (root.stack_size && *root.stack_size <= size->bytes)) continue;
+        root.stack_size = size->bytes;
+        root.created_at = size->given_at;
       }
     }
-  }
-
-  // A size of 0 asks for the kernel's default.
-  std::optional<int64_t> stack_size(const CallEntry& entry) const {
-    const auto found =
-        program_.stack_sizes.find(program_.calls[program_.statements[entry.statement].call].site);
-    if (found == program_.stack_sizes.end()) return std::nullopt;
-    const StackSize& size = found->second;
-    const int64_t number =
-        size.holder ? files_.constant_in(size.holder, size.number).value_or(0) : size.number;
-    return number == 0 ? std::nullopt : std::optional(number * size.unit);
   }
 
   // Start-up code that was read has these among its callees.

@@ -9,6 +9,7 @@
 #include "rewrite/models/hooks.h"
 #include "rewrite/models/instance.h"
 #include "rewrite/models/no_devices.h"
+#include "rewrite/models/wrapped_sizes.h"
 
 namespace aliasfi {
 namespace {
@@ -144,6 +145,7 @@ class Expander {
   }
 
   void run() {
+    note_wrapped_sizes(program_, models_);
     const Table<ObjectId, bool> address_taken = addresses_taken(program_);
     std::vector<ObjectId> called_by_pointer;
     for (ObjectId id : address_taken.ids()) {
