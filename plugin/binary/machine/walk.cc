@@ -92,11 +92,12 @@ class Walker {
   // Whether the instruction branches to a value that neither it nor the one before has made.
   static bool has_far_target(const Listing& listing, const Instruction& instruction) {
     const auto is_made_before = [&](MachineRegister reg) {
-      return reg == kNoRegister || reg == kScratch ||
-             (&instruction != listing.instructions.data() &&
-              any_of(listing.operations_of((&instruction)[-1]), [&](const Operation& operation) {
-                return operation.to == reg && operation.index == kNoRegister;
-              }));
+      if (reg == kNoRegister || reg == kScratch) return true;
+      if (&instruction == listing.instructions.data()) return false;
+      const std::span<const Operation> before = listing.operations_of((&instruction)[-1]);
+      // A load through another register is only as sure as that register.
+      return any_of(before, [&](const Operation& o) { return o.to == reg && o.index == kNoRegister; }) &&
+             !any_of(before, [&](const Operation& o) { return o.base < kStackPointer && o.base != reg; });
     };
     return any_of(listing.operations_of(instruction), [&](const Operation& operation) {
       return operation.to == kBranchTarget &&
@@ -382,7 +383,8 @@ class Walker {
       for (size_t& i = searched_[piece]; i < all.size(); ++i) {
         if (stretch.is_reached[i] || all[i].flow == Flow::Padding || all[i].flow == Flow::Stop) continue;
         is_estimate_ = true;
-        // The nearest jump most likely has the right tables in its registers.
+        // The nearest jump most likely has the right tables in its registers. A call or a jump that rests on
+        // that guess also counts as one through a pointer.
         const auto after = table_jumps_.lower_bound(all[i].address);
         Registers there = after == table_jumps_.begin() ? *registers : std::prev(after)->second;
         there.take_stack_from(*registers);
