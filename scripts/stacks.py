@@ -18,6 +18,16 @@ from common import BUILD, COMMAND, JOBS, ROOT, Failure, Word, plugin_flags, prin
 EXAMPLE = ROOT / "examples" / "tasks"
 BOARD = ["-mthumb", "-nostartfiles", "--specs=nosys.specs", f"-T{EXAMPLE / 'board.ld'}"]
 QEMU = ["sh", "-c", 'timeout 60 qemu-system-arm -M mps2-an385 -nographic -semihosting -kernel "$0" 2>&1']
+QEMU_HELIUM = [word.replace("mps2-an385", "mps3-an547") for word in QEMU]
+# The example's board does not switch the FPU on.
+FPU_START = """int __real_main (void);
+int __wrap_main (void)
+{
+  *(volatile int *) 0xe000ed88 = 0xf << 20;
+  __asm__ volatile ("dsb; isb" ::: "memory");
+  return __real_main ();
+}
+"""
 LEVELS = ["-O0", "-Os", "-O2", "-O3"]
 # The stacks of the example whose run takes the deepest path.
 EXACT = {"sensor", "sorter", "total"}
@@ -40,6 +50,7 @@ TARGETS = {
     "cortex-m3": Target("arm-none-eabi-gcc", ["-mcpu=cortex-m3", *BOARD], QEMU),
     "cortex-m0": Target("arm-none-eabi-gcc", ["-mcpu=cortex-m0", *BOARD], QEMU),
     "arm": Target("arm-none-eabi-gcc", ["-marm", "--specs=rdimon.specs"], ["qemu-arm"]),
+    "cortex-m55": Target("arm-none-eabi-gcc", ["-mcpu=cortex-m55", "-mfloat-abi=hard", *BOARD], QEMU_HELIUM),
     "aarch64": Target("aarch64-linux-gnu-gcc", ["-static"], ["qemu-aarch64"]),
     "riscv64": Target("riscv64-linux-gnu-gcc", ["-static"], ["qemu-riscv64"]),
     "riscv64-millicode": Target("riscv64-linux-gnu-gcc", ["-static", "-fno-pie", "-msave-restore"], ["qemu-riscv64"]),
@@ -89,7 +100,10 @@ def check_generated(name: str, seed: int, folder: Path) -> Outcome:
     compiler = [target.compiler, *target.flags, LEVELS[seed % len(LEVELS)], "-w"]
     run([*compiler, "-c", "foreign.c"], folder)
     handlers = [f"-Wl,--defsym={each}_interrupt=board_stop" for each in ("switch", "tick", "uart")]
-    board = [str(EXAMPLE / "board.c"), "-DSHARED_WORDS=40000", *handlers] if target.runner == QEMU else []
+    board = [str(EXAMPLE / "board.c"), "-DSHARED_WORDS=40000", *handlers] if BOARD[-1] in target.flags else []
+    if target.runner == QEMU_HELIUM:
+        (folder / "fpu.c").write_text(FPU_START)
+        board += ["fpu.c", "-Wl,--wrap=main"]
     run([*compiler, *target.plugin(), "program.c", "foreign.o", *board, "-o", "program"], folder)
     uses = uses_in(run([*target.runner, "./program"], folder))
     stacks = stacks_of(folder / "program", "--models", folder / "claims", *(f"--root={root}" for root in uses))
