@@ -1,7 +1,11 @@
 #include "cli/watchdog.h"
 
+#include <fmt/core.h>
+
 #include <cstdlib>
 #include <ctime>
+#include <mutex>
+#include <utility>
 
 #include "base/support/usage.h"
 #include "cli/commands.h"
