@@ -219,7 +219,7 @@ class Examiner {
             !owners.global_symbol(symbol))
           removed_.insert(&object);
         // A link succeeds without a function only if it has removed all its callers.
-        if (lists_all && object.kind == ObjectKind::Function && !defined_.contains(symbol) &&
+        if (!file.sources.empty() && object.kind == ObjectKind::Function && !defined_.contains(symbol) &&
             is_absent(symbol, owners) && found_.why_unreadable.empty())
           found_.unlinked.insert(symbol);
         if (object.has(Object::kPublic) && seen.insert(symbol).second)
