@@ -138,7 +138,8 @@ class Command {
     warn(analysis_->warnings);
     require_root();
     for (const Object& object : analysis_->program.objects)
-      if (const std::string_view kernel = analysis_->models.missing_kernel(analysis_->program.text(object.symbol));
+      if (const std::string_view kernel =
+              analysis_->models.missing_kernel(analysis_->program.text(object.symbol));
           !kernel.empty() && !object.copying.source)
         note(fmt::format("the program has a kernel that aliasfi knows; give --models={}", kernel));
     note_unknown_functions(inputs.unlinked);
@@ -244,6 +245,8 @@ class Command {
     const CallGraph calls(analysis_->solution());
     StackGraph graph(built_code_.get(), code_files_, calls, analysis_->models);
     const StackReport report(graph, request_.roots, limits_of(request_, graph));
+    if (graph.roots.empty()) throw Error("the program has no root; name a function with --root");
+
     warn(report.warnings);
     failures_ = report.failures;
     if (!as_json()) return report.text();
@@ -317,10 +320,13 @@ class Command {
   std::string page() {
     const CallGraph calls(analysis_->solution());
     StackGraph stacks(built_code_.get(), code_files_, calls, analysis_->models);
-    warn(stacks.warnings);
+    StackReport report(stacks, {}, limits_of(request_, stacks));
+    std::vector<std::string> warnings = report.warnings;
     Sources sources(source_folders());
-    return report_page(std::string(base_name(request_.files.front())), *analysis_, calls, stacks,
-                       diagnosed(0), sources);
+    std::string page = report_page(request_.files.front(), *analysis_, calls, stacks, report, diagnosed(0),
+                                   sources, warnings);
+    warn(warnings);
+    return page;
   }
 
   Queries& queries() {

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "ask/naming/names.h"
+#include "base/support/algorithm.h"
 #include "base/support/text.h"
 
 namespace aliasfi {
@@ -10,6 +11,24 @@ namespace {
 
 // A pointer with more addresses is shown by its objects, without their fields.
 constexpr uint32_t kMostNamedParts = 16;
+
+// The routines that have a gap or a recursion, and all that lead to one.
+Table<RoutineId, bool> unbounded_routines(const BuiltCode& code, const Depths& depths) {
+  Table<RoutineId, std::vector<RoutineId>> callers(code.routines.size());
+  std::vector<RoutineId> pending;
+  for (RoutineId id : code.routines.ids()) {
+    for (const RoutineCall& call : code.routines[id].calls) callers[call.callee].push_back(id);
+    if (!code.routines[id].gaps.empty() || depths.recursion_at(id)) pending.push_back(id);
+  }
+  Table<RoutineId, bool> is_unbounded(code.routines.size());
+  while (!pending.empty()) {
+    const RoutineId id = take_last(pending);
+    if (is_unbounded[id]) continue;
+    is_unbounded[id] = true;
+    pending.insert(pending.end(), callers[id].begin(), callers[id].end());
+  }
+  return is_unbounded;
+}
 
 class CodeWriter {
  public:
@@ -22,11 +41,13 @@ class CodeWriter {
         memory_(solution_.workspace.memory),
         stacks_(stacks),
         depths_(depths),
+        is_unbounded_(unbounded_routines(stacks.code, depths)),
         names_(solution_.workspace) {
     for (const CallEntry& call : graph.calls) calls_[call.caller].push_back(&call);
   }
 
-  FunctionNumbers run(Sources& sources) {
+  CodeData run(const Sources& sources, const std::string& built) {
+    CodeData data;
     std::vector<std::pair<std::string, ObjectId>> functions;
     for (ObjectId id : graph_.functions)
       functions.emplace_back(function_title(program_, program_.objects[id]), id);
@@ -40,10 +61,16 @@ class CodeWriter {
     json_.key("files").objects(files_, [&](StringId file) {
       json_.key("name").text(program_.text(file));
       if (const std::string text = with_code_.contains(file) ? sources.text(program_.text(file)) : "";
-          !text.empty())
+          !text.empty()) {
         json_.key("text").text(text);
+        data.has_source = true;
+        const bool is_changed = sources.is_newer(program_.text(file), built);
+        json_.key("changed").flag(is_changed);
+        if (is_changed) data.changed.push_back(program_.text(file));
+      }
     });
-    return std::move(numbers_);
+    data.numbers = std::move(numbers_);
+    return data;
   }
 
  private:
@@ -132,6 +159,7 @@ class CodeWriter {
     if (body) with_code_.insert(object.position.file);
     json_.key("last").count(last);
     json_.key("state").text(state_of(id));
+    if (body && object.has(Object::kInSystemHeader)) json_.key("library").flag(true);
     write_frame(id);
     json_.key("calls").open_array();
     for (const CallEntry* call : calls_[id])
@@ -160,6 +188,8 @@ class CodeWriter {
         std::ranges::max(built->second, {}, [&](RoutineId routine) { return depths_.bytes(routine); });
     json_.key("frame").count(stacks_.code.routines[deepest].frame);
     json_.key("depth").count(depths_.bytes(deepest));
+    json_.key("bounded").flag(
+        !any_of(built->second, [&](RoutineId routine) { return bool(is_unbounded_[routine]); }));
   }
 
   void write_targets_and_sets() {
@@ -195,6 +225,7 @@ class CodeWriter {
   Memory& memory_;
   const StackGraph& stacks_;
   const Depths& depths_;
+  const Table<RoutineId, bool> is_unbounded_;
   Names names_;
   HashMap<ObjectId, std::vector<const CallEntry*>> calls_;
   FunctionNumbers numbers_;
@@ -213,9 +244,9 @@ class CodeWriter {
 
 }  // namespace
 
-FunctionNumbers write_code_data(JsonWriter& json, const CallGraph& graph, const StackGraph& stacks,
-                                const Depths& depths, Sources& sources) {
-  return CodeWriter(json, graph, stacks, depths).run(sources);
+CodeData write_code_data(JsonWriter& json, const CallGraph& graph, const StackGraph& stacks,
+                         const Depths& depths, const Sources& sources, const std::string& built) {
+  return CodeWriter(json, graph, stacks, depths).run(sources, built);
 }
 
 }  // namespace aliasfi

@@ -9,7 +9,13 @@ namespace aliasfi {
 
 using FunctionNumbers = HashMap<ObjectId, uint32_t>;
 
-FunctionNumbers write_code_data(JsonWriter& json, const CallGraph& graph, const StackGraph& stacks,
-                                const Depths& depths, Sources& sources);
+struct CodeData {
+  FunctionNumbers numbers;
+  bool has_source = false;
+  std::vector<std::string> changed;  // The source files that are newer than the built file.
+};
+
+CodeData write_code_data(JsonWriter& json, const CallGraph& graph, const StackGraph& stacks,
+                         const Depths& depths, const Sources& sources, const std::string& built);
 
 }  // namespace aliasfi

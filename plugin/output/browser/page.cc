@@ -20,18 +20,21 @@ constexpr std::string_view kScript =
 
 }  // namespace
 
-std::string report_page(const std::string& title, Analysis& analysis, const CallGraph& calls,
-                        StackGraph& stacks, const Diagnosis& diagnosis, Sources& sources) {
+std::string report_page(const std::string& file, Analysis& analysis, const CallGraph& calls,
+                        const StackGraph& stacks, StackReport& report, const Diagnosis& diagnosis,
+                        Sources& sources, std::vector<std::string>& warnings) {
   JsonWriter json;
-  json.key("program").text(title);
+  json.key("program").text(base_name(file));
   json.key("solver").text(name_of(analysis.options.solving.solver));
   json.key("notices").texts(analysis.solution().notices);
   write_diagnosis(json, analysis.program, diagnosis);
-  std::vector<RoutineId> roots;
-  roots.reserve(stacks.roots.size());
-  for (const Root& root : stacks.roots) roots.push_back(root.routine);
-  const Depths depths(stacks.code, roots);
-  write_stack_data(json, stacks, depths, write_code_data(json, calls, stacks, depths, sources));
+  const CodeData code = write_code_data(json, calls, stacks, report.depths(), sources, file);
+  write_stack_data(json, stacks, report, code.numbers);
+  if (!code.has_source)
+    warnings.emplace_back("no source file was found, so the page has none; give --source-dir");
+  if (!code.changed.empty())
+    warnings.push_back(
+        fmt::format("changed since the build, so lines may be wrong: {}", join(code.changed, ", ")));
   // Without a `<`, no name or line of source can end the script.
   const std::string data = join(split(json.finish(), '<'), "\\u003c");
   std::string page;

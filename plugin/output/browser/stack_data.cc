@@ -1,7 +1,5 @@
 #include "output/browser/stack_data.h"
 
-#include "base/support/text.h"
-
 namespace aliasfi {
 namespace {
 
@@ -55,39 +53,21 @@ void write_steps(JsonWriter& json, const StackGraph& graph, const std::vector<Pa
 
 }  // namespace
 
-void write_stack_data(JsonWriter& json, StackGraph& graph, const Depths& depths,
+void write_stack_data(JsonWriter& json, const StackGraph& graph, StackReport& report,
                       const FunctionNumbers& numbers) {
   json.key("roots").count(graph.roots.size());
-  const bool has_all = graph.roots.size() <= kMostRoots;
-  if (!has_all) {
-    std::ranges::stable_sort(graph.roots, std::greater(),
-                             [&](const Root& root) { return depths.bytes(root.routine); });
-    graph.roots.resize(kMostRoots);
-  }
-  const Stacks stacks = measure_stacks(graph, depths);
-  json.key("stacks").objects(stacks.all, [&](const Stack& stack) {
-    json.key("kind").text(kRootKindNames[static_cast<int>(stack.root.kind)]);
-    json.key("bytes").count(stack.bytes);
-    json.key("with_switch").count(stack.bytes + stack.switch_bytes);
-    if (stack.root.stack_size) json.key("size").count(*stack.root.stack_size);
-    json.key("reasons").texts(stack.reasons);
-    std::vector<std::string> claims;
-    for (const Claim* claim : stack.claims)
-      claims.push_back(claim->author == Author::User
-                           ? fmt::format("{}: {}: {}", claim->place, claim->function, claim->text)
-                           : "the built-in claim about " + claim->function);
-    json.key("claims").texts(claims);
-    json.key("rows").objects(rows_of(graph.code, depths, stack), [&](const Row& row) {
+  report.keep_most_urgent(kMostRoots);
+  json.key("stack").object([&] { report.write(json); });
+  json.key("stack_warnings").texts(report.warnings);
+  json.key("pictures").objects(report.shown(), [&](const Stack* stack) {
+    json.key("title").text(graph.title(stack->root.routine));
+    json.key("rows").objects(rows_of(graph.code, report.depths(), *stack), [&](const Row& row) {
       json.key("start").count(row.start);
-      write_steps(json.key("steps"), graph,
-                  row.start == 0 && row.first == stack.root.routine ? stack.path : depths.path(row.first),
+      // A task's own path may start in its kernel's trampoline.
+      const bool is_deepest = row.first == stack->root.routine;
+      write_steps(json.key("steps"), graph, is_deepest ? stack->path : report.depths().path(row.first),
                   numbers);
     });
-  });
-  if (!has_all || !stacks.shared) return;
-  json.key("total").object([&] {
-    json.key("bytes").count(stacks.shared->bytes);
-    json.key("bounded").flag(stacks.shared->is_bounded());
   });
 }
 

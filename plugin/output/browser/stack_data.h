@@ -1,12 +1,14 @@
-// The page's stacks: for each root the deepest path, and the deepest others that branch off it.
+// The page's stacks: what `aliasfi stack` gives as JSON, and for each root a picture of its deepest path with
+// the deepest others that branch off it.
 #pragma once
 
 #include "output/browser/code_data.h"
+#include "output/stack/stack_report.h"
 
 namespace aliasfi {
 
-// Of a great many roots, `graph` keeps only the deepest.
-void write_stack_data(JsonWriter& json, StackGraph& graph, const Depths& depths,
+// Of a great many roots, `report` keeps only the most urgent.
+void write_stack_data(JsonWriter& json, const StackGraph& graph, StackReport& report,
                       const FunctionNumbers& numbers);
 
 }  // namespace aliasfi

@@ -7,13 +7,25 @@
 
 namespace aliasfi {
 
-std::string Sources::text(const std::string& file) const {
+std::string Sources::path_of(const std::string& file) const {
   for (const std::string& folder : folders_) {
     const std::filesystem::path path = std::filesystem::path(folder) / file;
     std::error_code ignored;
-    if (std::filesystem::is_regular_file(path, ignored)) return read_file(path);
+    if (std::filesystem::is_regular_file(path, ignored)) return path;
   }
   return "";
+}
+
+std::string Sources::text(const std::string& file) const {
+  const std::string path = path_of(file);
+  return path.empty() ? "" : read_file(path);
+}
+
+bool Sources::is_newer(const std::string& file, const std::string& than) const {
+  std::error_code no_source;
+  std::error_code no_other;
+  const auto changed = std::filesystem::last_write_time(path_of(file), no_source);
+  return changed > std::filesystem::last_write_time(than, no_other) && !no_source && !no_other;
 }
 
 std::string Sources::line(const std::string& file, uint32_t number) {

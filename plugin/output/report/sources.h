@@ -17,7 +17,11 @@ class Sources {
   std::string text(const std::string& file) const;
   std::string line(const std::string& file, uint32_t number);
 
+  bool is_newer(const std::string& file, const std::string& than) const;
+
  private:
+  std::string path_of(const std::string& file) const;  // Empty if there is none.
+
   std::vector<std::string> folders_;
   HashMap<std::string, std::vector<std::string>> files_;
 };

@@ -80,7 +80,7 @@ StackReport::StackReport(StackGraph& graph, const std::vector<std::string>& root
     shows_shared_ |= limit.root == kTotal;
     for (size_t i : limited.emplace_back(stacks_named(limit.root))) shown_.push_back(i);
   }
-  if (graph.roots.empty()) throw Error("the program has no root; name a function with --root");
+
   std::vector<RoutineId> starts;
   for (const Root& root : graph.roots) {
     if (roots.empty()) shown_.push_back(starts.size());
@@ -113,18 +113,18 @@ std::vector<size_t> StackReport::stacks_named(const std::string& name) {
 }
 
 void StackReport::check(const StackLimit& limit, const std::vector<size_t>& stacks) {
-  const auto compare = [&](const std::string& title, int64_t bytes, bool is_bounded) {
+  const auto compare = [&](const Stack* stack, int64_t bytes, bool is_bounded) {
+    const std::string title = stack ? graph_.title(stack->root.routine) : "the shared stack";
     if (bytes > limit.bytes)
-      failures.push_back(fmt::format("{} may use {} bytes{}, above its limit of {}", title, bytes,
-                                     is_bounded ? "" : " or more", limit.bytes));
+      fail(stack, fmt::format("{} may use {} bytes{}, above its limit of {}", title, bytes,
+                              is_bounded ? "" : " or more", limit.bytes));
     else if (!is_bounded)
-      failures.push_back(
-          fmt::format("{} is unbounded, so it may go above its limit of {}", title, limit.bytes));
+      fail(stack, fmt::format("{} is unbounded, so it may go above its limit of {}", title, limit.bytes));
   };
-  if (stacks.empty()) compare("the shared stack", stacks_.shared->bytes, stacks_.shared->is_bounded());
+  if (stacks.empty()) compare(nullptr, stacks_.shared->bytes, stacks_.shared->is_bounded());
   for (size_t i : stacks) {
     const Stack& stack = stacks_.all[i];
-    compare(graph_.title(stack.root.routine), stack.bytes, stack.reasons.empty());
+    compare(&stack, stack.bytes, stack.reasons.empty());
     if (stack.bytes <= limit.bytes && stack.bytes + stack.switch_bytes > limit.bytes)
       warnings.push_back(fmt::format("{} keeps its limit of {}, but may need {} bytes with a task switch",
                                      graph_.title(stack.root.routine), limit.bytes,
@@ -138,10 +138,32 @@ void StackReport::check_size(const Stack& stack) {
   const std::string given = fmt::format(
       "{} gives it {}", location_text(graph_.program, stack.root.created_at, false), *stack.root.stack_size);
   if (const int64_t needed = stack.bytes + stack.switch_bytes; needed > *stack.root.stack_size)
-    failures.push_back(fmt::format("{} may need {} bytes{}, and {}", title, needed,
-                                   stack.reasons.empty() ? "" : " or more", given));
+    fail(&stack, fmt::format("{} may need {} bytes{}, and {}", title, needed,
+                             stack.reasons.empty() ? "" : " or more", given));
   else if (!stack.reasons.empty())
     warnings.push_back(fmt::format("{} is unbounded, and {} bytes", title, given));
+}
+
+void StackReport::fail(const Stack* stack, const std::string& failure) {
+  failures.push_back(failure);
+  failures_of_[stack].push_back(failure);
+}
+
+void StackReport::keep_most_urgent(size_t most) {
+  std::ranges::stable_sort(shown_, {}, [&](size_t i) {
+    const Stack& stack = stacks_.all[i];
+    const int64_t room =
+        stack.root.stack_size ? *stack.root.stack_size - stack.bytes - stack.switch_bytes : kFar;
+    return std::tuple(!failures_of_.contains(&stack), room, -stack.bytes);
+  });
+  shown_.resize(std::min(shown_.size(), most));
+}
+
+std::vector<const Stack*> StackReport::shown() const {
+  std::vector<const Stack*> all;
+  all.reserve(shown_.size());
+  for (size_t i : shown_) all.push_back(&stacks_.all[i]);
+  return all;
 }
 
 // Where it makes the next call, or else where it is defined.
@@ -253,6 +275,12 @@ void StackReport::write(JsonWriter& json, const Stack& stack) const {
   }
   if (stack.root.kind == RootKind::Task) json.key("with_switch").count(stack.bytes + stack.switch_bytes);
   if (stack.root.stack_size) json.key("stack_size").count(*stack.root.stack_size);
+  write_failures(json, &stack);
+}
+
+void StackReport::write_failures(JsonWriter& json, const Stack* stack) const {
+  const auto found = failures_of_.find(stack);
+  json.key("failures").texts(found == failures_of_.end() ? std::vector<std::string>() : found->second);
 }
 
 void StackReport::write_shared(JsonWriter& json) const {
@@ -268,6 +296,7 @@ void StackReport::write_shared(JsonWriter& json) const {
     json.key("times").count(level.times);
   });
   write_claims(json, shared.claims);
+  write_failures(json, nullptr);
   if (const SharedStack* whole = uncut_shared()) write_uncut(json, whole->bytes, whole->is_bounded());
 }
 

@@ -1,4 +1,5 @@
-"""Uses tasks.html and odd.html in headless Chromium, as a reader would. report.exp writes them."""
+"""Uses tasks.html, tight.html and odd.html in headless Chromium, as a reader would. report.exp writes them."""
+import json
 import sys
 from pathlib import Path
 
@@ -81,8 +82,48 @@ def read_odd_names():
     assert not browser.find_elements("css selector", "b, img")
 
 
+def agree_with_the_command():
+    command = json.loads(Path("tight.json").read_text())
+    browser.get(Path("tight.html").resolve().as_uri())
+    arrive("Summary")
+    assert texts("#failures p") == command["failures"] and "may need 748 bytes" in command["failures"][0]
+    assert texts("table tr:nth-child(2) td")[:6] == ["748", "704", "-44", "app.c:sensor", "task", "may overflow"]
+    assert "Changed since the build, so lines may be wrong: app.c" in texts(".warning")
+    click("Stacks", "Stacks", "nav")
+    assert f"{command['total']['bytes']:,} bytes" in texts("#total p")[0]
+    assert len(texts("section.stack")) == len(command["stacks"])
+    for stack in command["stacks"]:
+        place = [text.split(" (")[0] for text in texts("section.stack h2")].index(stack["root"])
+        section = f"section.stack:nth-of-type({place + 2}) "
+        heading = texts(section + "h2")[0]
+        assert f"({stack['kind']}): {stack['bytes']:,} bytes" in heading
+        assert ("unbounded" in heading) != stack["bounded"] and ("may overflow" in heading) == bool(stack["failures"])
+        assert all(f"{stack[key]:,}" in heading for key in ("with_switch", "stack_size") if key in stack)
+        assert texts(section + "p strong") == stack["failures"]
+        assert texts(section + "td:nth-child(1)") == [f"{step['bytes']:,}" for step in stack["path"]]
+        assert texts(section + "td:nth-child(3)") == [step["loc"] for step in stack["path"]]
+        marks = texts(section + "td:nth-child(4)")
+        assert ["through a pointer" in mark for mark in marks] == [step["indirect"] for step in stack["path"]]
+    browser.set_window_size(400, 800)
+    assert browser.execute_script("return document.documentElement.scrollWidth <= window.innerWidth")
+    browser.set_window_size(1280, 800)
+
+
+def keep_the_place():
+    browser.get(Path("odd.html").resolve().as_uri() + "#function/main")
+    arrive("main")
+    browser.find_element("css selector", ".site.call button").click()
+    last = texts(".site.call a")[-1]
+    click(last, last, ".site.call")
+    browser.back()
+    arrive("main")
+    assert len(texts(".site.call a")) == 10 and browser.switch_to.active_element.text == last
+    click("Files", "Files", "nav")
+    assert len(texts("main a")) == 11
+
+
 with chromium() as browser:
-    for use in (walk_by_clicking, walk_by_keyboard, read_odd_names):
+    for use in (walk_by_clicking, walk_by_keyboard, read_odd_names, agree_with_the_command, keep_the_place):
         use()
         assert "[object" not in texts("main")[0]
         assert browser.get_log("browser") == []
