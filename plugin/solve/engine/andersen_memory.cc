@@ -202,9 +202,12 @@ void Andersen::share_with_pool(CellId cell) {
 }
 
 void Andersen::inherit(ObjectId heir, CellId cell) {
-  const CellId same = memory_.storage(memory_.address({heir, {}}), Span(memory_[cell].span));
+    const Span span = memory_[cell].span;
+  CellId same = memory_.storage(memory_.address({heir, {}}), span);
+  // The heir's layout may not allow the type, and a pointer that uses the block again may still read it.
+  if (!same) same = memory_.storage(memory_.of_any_type_in(heir), span);
   const Node written = cells_[cell].written;
-  graph_.add_edge(written, ever_written(same));
+  if (same) graph_.add_edge(written, ever_written(same));
 }
 
 Set Andersen::loaded(StatementId at, Set pointers, const Span& span) {
