@@ -22,7 +22,7 @@ std::vector<StackLimit> limits_of(const Request& request, StackGraph& graph) {
 }
 
 RuleCommands::RuleCommands(const Request& request, Analysis& analysis, const CodeFiles& files,
-                           std::function<BuiltCode()> built, Sources sources)
+                           const std::function<BuiltCode()>& built, Sources sources)
     : request_(request),
       analysis_(analysis),
       files_(files),

@@ -12,7 +12,7 @@ class RuleCommands {
  public:
   // `built` gives the built code, if needs_built_code() has asked for it.
   RuleCommands(const Request& request, Analysis& analysis, const CodeFiles& files,
-               std::function<BuiltCode()> built, Sources sources);
+               const std::function<BuiltCode()>& built, Sources sources);
 
   static bool has(const std::string& command);
   // Reading the instructions takes time, and only interrupts and stacks need them.

@@ -34,7 +34,8 @@ class Search {
       for_each_hop(order.back(), [&](const Hop& hop) { take(hop); });
     }
     // The calls of unknown code were met along with the known ones.
-    std::ranges::stable_partition(last_hops, [](const Hop& hop) { return hop.callee != kExternalObject; });
+    std::stable_partition(last_hops.begin(), last_hops.end(),
+                          [](const Hop& hop) { return hop.callee != kExternalObject; });
   }
 
   void for_each_hop(ObjectId caller, const std::function<void(const Hop&)>& visit) const {

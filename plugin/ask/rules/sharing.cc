@@ -40,10 +40,9 @@ class SharingFinder {
     Names names(solution_.workspace);
     std::map<ObjectId, std::map<CellId, Accesses>> by_object;
     for (const auto& [cells, accesses] : by_cells_)
-      sets_.for_each<CellId>(cells, [&](CellId cell) {
+      for (CellId cell : sets_.elements<CellId>(cells))
         if (can_be_shared(memory_[cell].object, activations))
           by_object[memory_[cell].object][cell].add(accesses);
-      });
     std::map<std::pair<bool, std::string>, std::pair<Position, Accesses>> by_name;
     for (const auto& [id, cells] : by_object) {
       const Object& object = program_.objects[id];
