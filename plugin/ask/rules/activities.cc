@@ -15,13 +15,18 @@ bool is_in_loop(const Placement& placement, StatementId statement) {
   return seen.contains(placement.block(statement));
 }
 
+bool is_main(const PreparedProgram& program, ObjectId function) {
+  return program.text(program.objects[function].symbol) == "main";
+}
+
 // Follows the call up for as long as there is one caller.
 bool may_repeat(const CallGraph& graph, const CallEntry* call) {
   for (HashSet<ObjectId> seen; call;) {
-    if (!seen.insert(call->caller).second ||
-        is_in_loop(graph.solution.workspace.placement, call->statement) ||
-        contains(graph.escaped, call->caller))
+    if (!seen.insert(call->caller).second || is_in_loop(graph.solution.workspace.placement, call->statement))
       return true;
+    // In firmware the start-up code escapes to the hardware, which still runs main once.
+    if (is_main(graph.program, call->caller)) return false;
+    if (contains(graph.escaped, call->caller)) return true;
     const ObjectId callee = std::exchange(call, nullptr)->caller;
     for (const CallEntry& other : graph.calls)
       if (graph.reachable[other.caller] && std::ranges::binary_search(other.targets.list(), callee) &&
@@ -51,7 +56,7 @@ std::vector<Activity> find_activities(const CallGraph& graph, const StackGraph* 
   const PreparedProgram& program = graph.program;
   std::map<std::pair<RootKind, ObjectId>, bool> found;
   for (ObjectId root : graph.roots)
-    if (program.text(program.objects[root].symbol) == "main") found[{RootKind::Main, root}];
+    if (is_main(program, root)) found[{RootKind::Main, root}];
   for (const CallEntry& entry : graph.calls) {
     if (!graph.reachable[entry.caller] || !starts_activity(program, entry)) continue;
     const std::string& starter = program.text(program.objects[entry.via].symbol);
