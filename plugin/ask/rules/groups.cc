@@ -76,6 +76,9 @@ constexpr std::string_view kSignalSafe[] = {
     "ioctl killpg mmap mprotect munmap nanosleep usleep ppoll prctl sched_yield sigaltstack syscall",
     "eventfd_read eventfd_write wait3 wait4 waitid _longjmp __sysv_signal bsd_signal __errno_location",
     "__stack_chk_fail alloca mempcpy bzero __libc_current_sigrtmin __libc_current_sigrtmax",
+    "epoll_ctl epoll_wait sendfile preadv pwritev posix_fadvise statfs fstatfs flock madvise setrlimit",
+    // These read only their arguments, or a constant table.
+    "__cmsg_nxthdr strerrordesc_np strerrorname_np sigdescr_np sigabbrev_np strchrnul memrchr",
 };
 
 HashMap<std::string, size_t> table_of(std::span<const std::string_view> lists) {
