@@ -7,6 +7,8 @@
 namespace aliasfi {
 namespace {
 
+constexpr size_t kMostBehindOneCall = 10;
+
 std::string counted(size_t number, std::string_view noun) {
   return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
 }
@@ -64,6 +66,34 @@ std::string finding_text(const Finding& finding, Sources& sources) {
   return text;
 }
 
+// One call through a pointer with too many targets can lead to most of a program. The findings of a rule
+// whose paths share their first such call are therefore shown as one, if there are many.
+std::string findings_text(const std::vector<Finding>& findings, Sources& sources) {
+  const auto gate_of = [](const Finding& finding) {
+    const auto gate = std::ranges::find(finding.path, true, &Stop::is_indirect);
+    return std::pair(finding.rule, gate == finding.path.end() ? "" : gate->location);
+  };
+  std::map<std::pair<std::string, std::string>, std::vector<const Finding*>> by_gate;
+  for (const Finding& finding : findings)
+    if (finding.fails()) by_gate[gate_of(finding)].push_back(&finding);
+  std::string text;
+  for (const Finding& finding : findings) {
+    if (!finding.fails()) continue;
+    const std::string gate = gate_of(finding).second;
+    const std::vector<const Finding*>& alike = by_gate[gate_of(finding)];
+    const bool is_folded = !gate.empty() && alike.size() > kMostBehindOneCall && finding.rule != kStackRule;
+    if (is_folded && &finding != alike.front()) continue;
+    text += finding_text(finding, sources);
+    if (is_folded)
+      text += line_at(gate, "note",
+                      fmt::format("{} more findings lie behind this call through a pointer; 'aliasfi why' "
+                                  "explains its targets, and --format=json lists all findings",
+                                  alike.size() - 1));
+    text += '\n';
+  }
+  return text;
+}
+
 }  // namespace
 
 std::vector<StackFigure> stack_figures_of(const StackReport& report) {
@@ -94,9 +124,7 @@ std::vector<Finding> stack_findings_of(const StackReport& report, const std::vec
 
 std::string check_text(const CheckResult& result, Sources& sources) {
   const RuleFindings& findings = result.findings;
-  std::string text;
-  for (const Finding& finding : findings.all)
-    if (finding.fails()) text += finding_text(finding, sources) + '\n';
+  std::string text = findings_text(findings.all, sources);
   for (const AdvisoryVerdict& advisory : findings.advisories)
     text +=
         printable(fmt::format("{}: {}", advisory.id, kReachNames[static_cast<int>(advisory.reach)])) + '\n';
