@@ -24,7 +24,15 @@ class Checker {
       forbid({{kSignalRule}, {{"@signal_handlers"}}, {{"@not_signal_safe"}}});
       forbid({{kInterruptRule}, {{"@interrupts"}}, {{"@blocking"}}});
     }
-    for (const ForbiddenPath& rule : rules_.forbidden) forbid(rule);
+    for (const ForbiddenPath& rule : rules_.forbidden) {
+      forbid(rule);
+      for (const Written& start : rule.from)
+        if (selector_.select({start}).functions.empty())
+          found_.unneeded.push_back(
+              {fmt::format("the program has no function in '{}', so {} checks nothing from there", start.text,
+                           rule.name.text),
+               start.place});
+    }
     if (rules_.forbids_recursion) find_recursion();
     for (const Advisory& advisory : rules_.advisories) assess(advisory);
     if (rules_.has_defaults || rules_.checks_stacks) found_.rules.emplace_back(kStackRule);

@@ -42,7 +42,7 @@ struct RuleFindings {
   std::vector<std::string> rules;  // The names of all that were checked.
   std::vector<Finding> all;
   std::vector<AdvisoryVerdict> advisories;
-  std::vector<Written> unneeded;  // Waivers, and entries of the recursion's list.
+  std::vector<Written> unneeded;  // Waivers, entries of the recursion's list, and empty starts.
   std::vector<std::string> calls_without_target;
 };
 

@@ -109,6 +109,8 @@ std::string answer_path(const PathRequest& request, const CallGraph& graph, cons
   std::string text = printable(fmt::format("{}: {} {} {}", verdict, request.from, how, request.to)) + '\n';
   for (size_t i = 0; i < paths.size(); ++i)
     text += (i == 0 ? "" : fmt::format("\npath {}:\n", i + 1)) + notes_for(paths[i], sources);
+  if (question.from.empty())
+    text += printable(fmt::format("note: the program has no function in '{}'", request.from)) + '\n';
   if (is_reached_by_thread)
     text += "note: a thread that it starts, or a handler that it installs, may; --threads follows those\n";
   for (const std::string& promise : is_unreachable ? promises : std::vector<std::string>())
