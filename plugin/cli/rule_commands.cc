@@ -55,7 +55,8 @@ std::string RuleCommands::run() {
     const Sharing sharing = find_sharing(graph_, std::move(activities));
     return as_json ? sharing_json(program, sharing) : sharing_text(program, sharing);
   }
-  const Selector selector(graph_, analysis_.models, files_, std::move(activities));
+  const Selector selector(graph_, analysis_.models, files_, std::move(activities),
+                          stacks_ && program.bare_metal ? &stacks_->code : nullptr);
   if (request_.command == "check") return check(selector);
   return answer_path(request_.path, graph_, selector,
                      promises_of(analysis_, request_.openness == Openness::Closed), sources_, as_json);

@@ -43,14 +43,16 @@ class Checker {
   }
 
  private:
-  void add(const std::string& rule, const Path& path, const std::vector<ObjectId>& starts) {
-    Finding finding{
-        .rule = rule, .is_through_unknown_code = !path.is_known(), .path = stops_of(program_, path)};
+  void add(const std::string& rule, const PathQuestion& question, const Path& path,
+           const std::vector<ObjectId>& starts) {
+    Finding finding{.rule = rule,
+                    .is_through_unknown_code = !path.is_known(),
+                    .path = stops_of(program_, question, path)};
     // The user can mend only the program's own calls, so the finding is at the last of those.
     size_t last = path.hops.size();
     while (last > 1 && !path.hops[last - 1].call) --last;
     const Stop& caller = finding.path[std::max<size_t>(last, 1) - 1];
-    const Stop& callee = path.end() == kExternalObject ? finding.path[last] : finding.path.back();
+    const Stop& callee = finding.path[path.end() == kExternalObject ? last : path.hops.size()];
     finding.caller = caller.function;
     finding.callee = callee.function;
     finding.location = caller.location;
@@ -62,7 +64,8 @@ class Checker {
           "{} may reach {}, which may call any library function", start,
           callee.function == "external" ? "unknown code" : "the unknown function " + callee.title);
     else
-      finding.message = fmt::format("{} may reach {}{}", start, callee.title,
+      finding.message = fmt::format("{} may reach {}{}{}", start, finding.path.back().title,
+                                    question.leads_to.contains(path.end()) ? " inside " + callee.title : "",
                                     path.is_known() ? "" : ", through unknown code");
     for (ObjectId each : starts) finding.starts.push_back(name_of(program_, each));
     sort_unique(finding.starts);
@@ -93,7 +96,7 @@ class Checker {
       if (ends_at_unknown_code && unknown > (path.end() == kExternalObject ? 1U : 0U) &&
           !is_of_program(path.end()))
         continue;
-      add(rule.name.text, path, answer.starts[i]);
+      add(rule.name.text, question, path, answer.starts[i]);
     }
   }
 
@@ -114,7 +117,7 @@ class Checker {
       answer.paths.push_back({kExternalObject});
     found_.advisories.push_back({advisory.id.text, answer.reach()});
     if (answer.paths.empty()) return;
-    add(advisory.id.text, answer.paths.front(), {});
+    add(advisory.id.text, question, answer.paths.front(), {});
     found_.advisories.back().path = found_.all.back().path;
   }
 
@@ -151,7 +154,7 @@ class Checker {
                                 [&](const Hop& hop) { return hop.callee == first; },
                                 [&](ObjectId id) { return !members.contains(id); }};
       const std::vector<Path> cycle = shortest_paths(calls_, around, 1);
-      add(kRecursionRule, cycle.front(), group);
+      add(kRecursionRule, around, cycle.front(), group);
       Finding& finding = found_.all.back();
       finding.caller = finding.callee;
       finding.message =
@@ -205,7 +208,7 @@ class Checker {
 
 }  // namespace
 
-std::vector<Stop> stops_of(const PreparedProgram& program, const Path& path) {
+std::vector<Stop> stops_of(const PreparedProgram& program, const PathQuestion& question, const Path& path) {
   std::vector<Stop> stops;
   const auto add = [&](ObjectId id, const CallEntry* call) {
     const bool is_unknown = id == kExternalObject;
@@ -216,6 +219,8 @@ std::vector<Stop> stops_of(const PreparedProgram& program, const Path& path) {
   };
   for (const Hop& hop : path.hops) add(hop.caller, hop.call);
   add(path.end(), nullptr);
+  if (const auto inner = question.leads_to.find(path.end()); inner != question.leads_to.end())
+    stops.push_back({inner->second, demangled(inner->second)});
   return stops;
 }
 

@@ -14,7 +14,7 @@ struct Stop {
   std::string via;
 };
 
-std::vector<Stop> stops_of(const PreparedProgram& program, const Path& path);
+std::vector<Stop> stops_of(const PreparedProgram& program, const PathQuestion& question, const Path& path);
 
 struct Finding {
   std::string rule;

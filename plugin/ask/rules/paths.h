@@ -50,6 +50,9 @@ struct PathQuestion {
   std::function<bool(ObjectId)> is_barred;  // No path goes through such a function. It may be null.
   // An end is a library's function, which unknown code may call by itself. A path then ends at unknown code.
   bool ends_in_library = false;
+  // Some ends are library functions that only lead to what was asked for. These are the symbols that they
+  // reach.
+  HashMap<ObjectId, std::string> leads_to;
 };
 
 // One path for each pair of an end and a function that calls it. The known ones come first, and then the

@@ -26,6 +26,21 @@ std::vector<std::string> tails_of(const std::string& path) {
   return tails;
 }
 
+// The first of the symbols that the library's own code reaches from these routines, or an empty text.
+std::string first_reached(const BuiltCode& code, std::vector<RoutineId> routines,
+                          const HashSet<std::string>& symbols) {
+  HashSet<RoutineId> seen;
+  for (size_t i = 0; i < routines.size(); ++i) {
+    if (!routines[i] || !seen.insert(routines[i]).second) continue;
+    const Routine& routine = code.routines[routines[i]];
+    for (const std::string& symbol : routine.symbols)
+      if (symbols.contains(symbol)) return symbol;
+    if (!routine.definers.empty()) continue;
+    for (const RoutineCall& call : routine.calls) routines.push_back(call.callee);
+  }
+  return "";
+}
+
 }  // namespace
 
 std::vector<ObjectId> Selection::listed() const {
@@ -35,12 +50,13 @@ std::vector<ObjectId> Selection::listed() const {
 }
 
 Selector::Selector(const CallGraph& graph, const ModelTable& models, const CodeFiles& files,
-                   std::vector<Activity> activities)
+                   std::vector<Activity> activities, const BuiltCode* firmware)
     : graph_(graph),
       program_(graph.program),
       models_(models),
       files_(files),
-      activities_(std::move(activities)) {}
+      activities_(std::move(activities)),
+      firmware_(firmware) {}
 
 Selection Selector::select(const std::vector<Written>& ends) const {
   Selection selection;
@@ -86,7 +102,10 @@ void Selector::add(const Written& end, Selection& selection) const {
     is_found = true;
   }
   // A rule may forbid a library's function that the program does not use yet.
-  const bool is_librarys = models_.find(text) != nullptr;
+  const bool is_librarys =
+      models_.find(text) != nullptr || (firmware_ && firmware_->by_symbol.contains(text));
+  // Inside newlib, malloc goes by the name _malloc_r, and so on.
+  selection.symbols.insert({text, fmt::format("_{}_r", text)});
   selection.has_library_function |= is_librarys && !is_found;
   if (is_found || (is_librarys && !any_of(program_.objects, [&](const Object& object) {
                      return program_.text(object.symbol) == text;
@@ -137,6 +156,7 @@ void Selector::add_group(const std::string& group, Selection& selection) const {
     throw Error("there is no group '{}'; the groups are {}", group, join(known, ", "));
   if (!is_of_libraries) return;
   selection.has_library_function = true;
+  if (group == "@allocating") selection.symbols.insert({"malloc", "_malloc_r", "free", "_free_r"});
   for (ObjectId id : graph_.functions) {
     const Object& function = program_.objects[id];
     const bool is_member = group == "@blocking" ? may_block(program_, function, nullptr)
@@ -148,15 +168,33 @@ void Selector::add_group(const std::string& group, Selection& selection) const {
   }
 }
 
+HashMap<ObjectId, std::string> Selector::library_functions_leading_to(const Selection& to) const {
+  HashMap<ObjectId, std::string> leading;
+  if (!firmware_) return leading;
+  for (ObjectId id : graph_.functions) {
+    const Object& function = program_.objects[id];
+    const auto routines = firmware_->by_symbol.find(program_.text(function.symbol));
+    if (function.definition != Definition::None || to.functions.contains(id) ||
+        routines == firmware_->by_symbol.end())
+      continue;
+    if (std::string symbol = first_reached(*firmware_, routines->second, to.symbols); !symbol.empty())
+      leading.emplace(id, std::move(symbol));
+  }
+  return leading;
+}
+
 PathQuestion Selector::question(std::vector<ObjectId> from, const Selection& to) const {
+  const HashMap<ObjectId, std::string> leading = library_functions_leading_to(to);
   return {.from = std::move(from),
           .is_end =
-              [this, to](const Hop& hop) {
+              [this, to, leading](const Hop& hop) {
+                if (leading.contains(hop.callee)) return true;
                 return to.functions.contains(hop.callee) &&
                        (!to.only_if_blocking.contains(hop.callee) ||
                         may_block(program_, program_.objects[hop.callee], hop.call));
               },
-          .ends_in_library = to.has_library_function};
+          .ends_in_library = to.has_library_function,
+          .leads_to = leading};
 }
 
 std::vector<ObjectId> Selector::entries() const {

@@ -11,14 +11,16 @@ struct Selection {
   HashSet<ObjectId> functions;
   HashSet<ObjectId> only_if_blocking;  // Those of them that only @blocking has brought in.
   bool has_library_function = false;   // Whether the program calls that or not.
+  HashSet<std::string> symbols;        // To look for in the code of a library that is linked in.
 
   std::vector<ObjectId> listed() const;
 };
 
 class Selector {
  public:
+  // `firmware` may be null. Its instructions show the calls inside the libraries that are linked in.
   Selector(const CallGraph& graph, const ModelTable& models, const CodeFiles& files,
-           std::vector<Activity> activities);
+           std::vector<Activity> activities, const BuiltCode* firmware);
 
   // Throws an Error with the place and the nearest match for an end that matches nothing. A group may be
   // empty.
@@ -33,12 +35,14 @@ class Selector {
   void add_matches(std::string_view kind, const std::string& pattern, Selection& selection,
                    const std::function<std::vector<std::string>(ObjectId)>& names_of) const;
   std::vector<std::string> sections_of(ObjectId function) const;
+  HashMap<ObjectId, std::string> library_functions_leading_to(const Selection& to) const;
 
   const CallGraph& graph_;
   const PreparedProgram& program_;
   const ModelTable& models_;
   const CodeFiles& files_;
   std::vector<Activity> activities_;
+  const BuiltCode* firmware_;
   mutable HashMap<std::string, std::vector<std::string>> linked_sections_;  // By symbol.
 };
 

@@ -80,7 +80,7 @@ std::string answer_path(const PathRequest& request, const CallGraph& graph, cons
   const PathAnswer answer = find_paths(calls, question);
   std::vector<std::vector<Stop>> paths;
   for (const Path& path : shortest_paths(calls, question, request.most))
-    paths.push_back(stops_of(program, path));
+    paths.push_back(stops_of(program, question, path));
   const bool is_unreachable = answer.reach() == Reach::Unreachable;
   for (const CallEntry* call : answer.without_targets)
     promises.push_back(fmt::format("the call at {} has no target", location_text(program, call->position)));
