@@ -66,30 +66,47 @@ std::string finding_text(const Finding& finding, Sources& sources) {
   return text;
 }
 
-// One call through a pointer with too many targets can lead to most of a program. The findings of a rule
-// whose paths share their first such call are therefore shown as one, if there are many.
+std::string first_pointer_call(const Finding& finding) {
+  const auto stop = std::ranges::find(finding.path, true, &Stop::is_indirect);
+  return stop == finding.path.end() ? "" : stop->location;
+}
+
+// The call that may stand for many findings, or an empty text. One call through a pointer with too many
+// targets can lead to most of a program. A signal handler that calls into the program's ordinary code is
+// mended at that call.
+std::string gate_of(const Finding& finding) {
+  if (finding.rule == kStackRule || finding.path.empty()) return "";
+  return finding.rule == kSignalRule ? finding.path.front().location : first_pointer_call(finding);
+}
+
+std::string folded_text(const std::string& gate, const std::vector<const Finding*>& alike) {
+  std::string text = line_at(
+      gate, "note",
+      fmt::format("{} more findings lie behind this call; --format=json lists them", alike.size() - 1));
+  std::map<std::string, size_t> behind;
+  for (const Finding* finding : alike) ++behind[first_pointer_call(*finding)];
+  for (const auto& [call, count] : behind)
+    if (!call.empty() && 2 * count > alike.size())
+      text += line_at(
+          call, "note",
+          "most go through this pointer; if it has false targets, see 'aliasfi why' or try --strict-types");
+  return text;
+}
+
+// Many findings behind one call are shown as the first of them, which has the shortest path.
 std::string findings_text(const std::vector<Finding>& findings, Sources& sources) {
-  const auto gate_of = [](const Finding& finding) {
-    const auto gate = std::ranges::find(finding.path, true, &Stop::is_indirect);
-    return std::pair(finding.rule, gate == finding.path.end() ? "" : gate->location);
-  };
   std::map<std::pair<std::string, std::string>, std::vector<const Finding*>> by_gate;
   for (const Finding& finding : findings)
-    if (finding.fails()) by_gate[gate_of(finding)].push_back(&finding);
+    if (finding.fails()) by_gate[{finding.rule, gate_of(finding)}].push_back(&finding);
   std::string text;
   for (const Finding& finding : findings) {
     if (!finding.fails()) continue;
-    const std::string gate = gate_of(finding).second;
-    const std::vector<const Finding*>& alike = by_gate[gate_of(finding)];
-    const bool is_folded = !gate.empty() && alike.size() > kMostBehindOneCall && finding.rule != kStackRule;
-    if (is_folded && &finding != alike.front()) continue;
-    text += finding_text(finding, sources);
-    if (is_folded)
-      text += line_at(gate, "note",
-                      fmt::format("{} more findings lie behind this call through a pointer; 'aliasfi why' "
-                                  "explains its targets, and --format=json lists all findings",
-                                  alike.size() - 1));
-    text += '\n';
+    const std::string gate = gate_of(finding);
+    const std::vector<const Finding*>& alike = by_gate[{finding.rule, gate}];
+    if (gate.empty() || alike.size() <= kMostBehindOneCall)
+      text += finding_text(finding, sources) + '\n';
+    else if (&finding == alike.front())
+      text += finding_text(finding, sources) + folded_text(gate, alike) + '\n';
   }
   return text;
 }
