@@ -93,7 +93,12 @@ std::string folded_text(const std::string& gate, const std::vector<const Finding
   return text;
 }
 
-// Many findings behind one call are shown as the first of them, which has the shortest path.
+auto doubt_of(const Finding* finding) {
+  return std::pair(finding->is_through_unknown_code,
+                   std::ranges::count(finding->path, true, &Stop::is_indirect));
+}
+
+// Many findings behind one call are shown as the surest of them: the shortest path with the fewest pointers.
 std::string findings_text(const std::vector<Finding>& findings, Sources& sources) {
   std::map<std::pair<std::string, std::string>, std::vector<const Finding*>> by_gate;
   for (const Finding& finding : findings)
@@ -106,7 +111,7 @@ std::string findings_text(const std::vector<Finding>& findings, Sources& sources
     if (gate.empty() || alike.size() <= kMostBehindOneCall)
       text += finding_text(finding, sources) + '\n';
     else if (&finding == alike.front())
-      text += finding_text(finding, sources) + folded_text(gate, alike) + '\n';
+      text += finding_text(*std::ranges::min(alike, {}, doubt_of), sources) + folded_text(gate, alike) + '\n';
   }
   return text;
 }
