@@ -57,6 +57,8 @@ std::vector<Activity> find_activities(const CallGraph& graph, const StackGraph* 
   std::map<std::pair<RootKind, ObjectId>, bool> found;
   for (ObjectId root : graph.roots)
     if (is_main(program, root)) found[{RootKind::Main, root}];
+  // Firmware may do its work in the reset handler.
+  const bool has_main = !found.empty();
   for (const CallEntry& entry : graph.calls) {
     if (!graph.reachable[entry.caller] || !starts_activity(program, entry)) continue;
     const std::string& starter = program.text(program.objects[entry.via].symbol);
@@ -69,7 +71,8 @@ std::vector<Activity> find_activities(const CallGraph& graph, const StackGraph* 
     }
   }
   for (const Root& root : stacks ? stacks->roots : std::vector<Root>())
-    if (root.kind == RootKind::Task || root.kind == RootKind::Interrupt)
+    if (root.kind == RootKind::Task || root.kind == RootKind::Interrupt ||
+        (root.kind == RootKind::Reset && !has_main))
       for (ObjectId function : functions_of(stacks->code, root.routine))
         found[{root.kind, symbol_of(program, definition_of(program, function))}];
   std::vector<Activity> all;

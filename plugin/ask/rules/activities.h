@@ -6,7 +6,7 @@
 namespace aliasfi {
 
 struct Activity {
-  RootKind kind;  // Main, Task, Interrupt or Signal.
+  RootKind kind;  // Main, or Reset without one; Task, Interrupt or Signal.
   ObjectId function;
   bool is_many = false;  // The program may start it more than once.
 };
