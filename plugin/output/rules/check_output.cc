@@ -39,8 +39,9 @@ std::string change_text(const StackChange& change) {
       if (change.before->path[j].function == now.path[i].function)
         was = change.before->frames[j] == now.frames[i] ? ""
                                                         : fmt::format("  (was {})", change.before->frames[j]);
-    text += printable(fmt::format("  {:6}  {}  {}{}", now.frames[i], now.path[i].title, now.path[i].location,
-                                  was)) +
+    const Stop& stop = now.path[i];
+    text += printable(fmt::format("  {:6}  {}{}{}{}", now.frames[i], stop.title,
+                                  stop.location.empty() ? "" : "  ", stop.location, was)) +
             '\n';
   }
   return text;
