@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
+import bench_rules
 import corpus
 import generated
 from common import COMMAND, JOBS, SOLVERS, Cost, Failure, Word, measure, plugin_flags, print_table, run, run_script
@@ -383,6 +384,7 @@ TABLES: dict[str, Callable[[Programs, int], None]] = {
     table.__name__: table
     for table in (sharpness, solvers, contexts, stack, page, kernel, growth, overhead, units, gains, deferral, tracing)
 }
+TABLES["rules"] = lambda programs, runs: bench_rules.table({p.name: embedded(p).executable for p in programs}, runs)
 
 
 def main() -> int:
