@@ -56,6 +56,11 @@ class Checker {
     finding.caller = caller.function;
     finding.callee = callee.function;
     finding.location = caller.location;
+    // A line of a system header's template is of no use to the reader, so the place is the call that leads
+    // there.
+    for (size_t i = 0; i < last; ++i)
+      if (path.hops[i].call && !program_.objects[path.hops[i].caller].has(Object::kInSystemHeader))
+        finding.location = finding.path[i].location;
     const std::string& start = finding.path.front().title;
     if (path.hops.empty())
       finding.message = fmt::format("{} runs without being called", start);
