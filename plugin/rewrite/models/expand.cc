@@ -192,13 +192,15 @@ class Expander {
            (function.has(Object::kStandard) || !(function.has(Linkage::Namesake) || gets_unexpected_code));
   }
 
-  // The start-up code calls main, but catches nothing and installs nothing.
+  // The start-up code calls main, but catches nothing and installs nothing. The C++ library's models cover
+  // its calls of the program's instances of its own templates.
   bool is_entered_beside_main() const {
     HashSet<std::string> named(world_.named.begin(), world_.named.end());
     named.insert(world_.referred_to.begin(), world_.referred_to.end());
     named.erase("main");
     return !world_.entries.empty() || any_of(program_.objects, [&](const Object& object) {
-      return (object.body || object.alias_of) && named.contains(program_.text(object.symbol));
+      return (object.body || object.alias_of) && !object.has(Object::kInSystemHeader) &&
+             named.contains(program_.text(object.symbol));
     });
   }
 

@@ -165,7 +165,13 @@ class ReuseFinder {
     if (!accessed_.insert(mix(pointer.index, is_cast ? program_.types[record].identity : 0)).second ||
         !writes)
       return;
-    if (is_cast) return add_reuse(pointer, record);
+    if (is_cast) {
+      // A `new` expression hands its block to the constructor before it gives the pointer its type.
+      if (own || allocators_.types_of(pointer).empty() ||
+          !is_only_new(pointer, program_.types[record].identity))
+        add_reuse(pointer, record);
+      return;
+    }
     if (!own || !program_.types[own].is_aggregate()) return;
     is_written_first_[pointer] = true;
     if (is_converted(pointer) && !is_only_new(pointer)) add_reuse(pointer, own);
@@ -238,7 +244,9 @@ class ReuseFinder {
   }
 
   // Such a block has this very type for its layout, or none.
-  bool is_only_new(RegisterId pointer) const {
+  bool is_only_new(RegisterId pointer) const { return is_only_new(pointer, pointee_of(pointer)); }
+
+  bool is_only_new(RegisterId pointer, int64_t identity) const {
     bool has_parameter = false;
     const std::vector<StatementId> sources = allocators_.sources_of(pointer, &has_parameter);
     return !has_parameter && !any_of(sources, [&](StatementId source) {
@@ -251,7 +259,7 @@ class ReuseFinder {
                               });
       return !supply.is_new || supply.is_kept || may_resize ||
              any_of(allocators_.types_of(result_of(step)),
-                    [&](TypeId type) { return program_.types[type].identity != pointee_of(pointer); });
+                    [&](TypeId type) { return program_.types[type].identity != identity; });
     });
   }
 
