@@ -158,7 +158,16 @@ class Instance {
     if (library_.is_typed() && place.word == Word::Bytes) return assign_bytes(place, values);
     const Operand value = union_of(values);
     if (library_.is_typed() && place.word == Word::Text) build_.copy(library_.exposed(), value);
-    for (const Part& part : parts_of(place)) build_.store(part.pointer, part.span, value);
+    // A result's slot may have no declared type, and a store without one would reach every field.
+    const bool is_string = library_.is_typed() && place.word == Word::Deref &&
+                           values.front().word == Word::Outside &&
+                           values.front().operands.front().name == "string";
+    for (const Part& part : parts_of(place))
+      build_.store(part.pointer,
+                   is_string && !part.span.type
+                       ? part.span.as(build_.bare_access(AccessKind::Plain, Type::pointer_to(1)))
+                       : part.span,
+                   value);
   }
 
   // Bytes that come from other bytes keep their types.
