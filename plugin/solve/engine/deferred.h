@@ -1,9 +1,8 @@
 // Deferred evaluation (Burke, Carini, Choi and Hind, section 4), which keeps statements out of the iteration.
 //
 //   type 1   p = &q        Its relation is constant, and is added once.
-//   type 2   p = *...*q    A deferred relation from p to q. It is followed when the iteration needs the
-//   targets
-//                          of p, and otherwise expanded once, after the iteration has converged.
+//   type 2   p = *...*q    A deferred relation from p to q. It is followed when the iteration needs p's
+//                          targets, and otherwise expanded once, after the iteration has converged.
 //   type 3   *p = ...      It is evaluated again whenever p gains a target.
 //
 // GIMPLE has at most one dereference in a statement, so the deferred value is 0 or 1. With 0 the relation is

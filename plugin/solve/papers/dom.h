@@ -3,9 +3,11 @@
 // Dom_z(x) is the blocks that lie on every path from z to x. A fact is tagged with the block that generates
 // it.
 //
-//   SureKilledFact(d, gen, curr)  if some block of KillSet(d), other than those two, is in Dom_gen(curr)
-//   (3.2.1) ValidFact(d, gen, curr)       if gen reaches curr, and not SureKilledFact(d, gen, curr) (3.2.1)
-//   WeakFS(curr)                  the facts whose tags reach curr, without regard to kills (3.2.2)
+// clang-format off
+//   SureKilledFact(d, gen, curr)  if a block of KillSet(d), other than those two, is in Dom_gen(curr)  (3.2.1)
+//   ValidFact(d, gen, curr)       if gen reaches curr, and not SureKilledFact(d, gen, curr)            (3.2.1)
+//   WeakFS(curr)                  the facts whose tags reach curr, without regard to kills             (3.2.2)
+// clang-format on
 //
 // A statement sees the facts that are valid in its block. With renaming (3.4), a block exports only its last
 // version of a cell and each load sees only the stores before it. The paper is about one procedure: here a

@@ -4,13 +4,14 @@
 // address of Q. (X, Y) in MODVAL means that X is assigned Y, and (X, Y) in AFFECT that every alias of Y is
 // one of X.
 //
+// clang-format off
 //   a copy of Y into X    MODVAL += (X, Y)
-//   repeat                for (X, Y) in transpose(AFFECT*) o MODVAL: AFFECT += (Ind X, Ind Y), (Ind X, Ind
-//   Ind Y)
+//   repeat                for (X, Y) in transpose(AFFECT*) o MODVAL:
+//                           AFFECT += (Ind X, Ind Y), (Ind X, Ind Ind Y)
 //                         where Ind AY = Y, Ind Y = OY and Ind OY = OY
-//   PVAL  = (AFFECT | transpose(AFFECT*) o MODVAL)+      the values of procedure and label variables
-//   ALIAS = AFFECT* o transpose(AFFECT*)                 a pointer's answer is the objects aliased to its O
-//   name
+//   PVAL  = (AFFECT | transpose(AFFECT*) o MODVAL)+    the values of procedure and label variables
+//   ALIAS = AFFECT* o transpose(AFFECT*)               a pointer's answer: the objects aliased to its O name
+// clang-format on
 //
 // A copy of Q through P adds (OZ, OQ) for every OZ that OP reaches, which is quadratic. But two sources that
 // meet at one OZ then reach each other, so it is enough to give each OZ its first source and to join later
