@@ -41,9 +41,11 @@ void merge_function_pointers(PreparedProgram& program) {
   const auto points_to_one = [&](const Type& type) {
     return type.kind == TypeKind::Pointer && lacks_prototype(program, type.element);
   };
-  if (!any_of(program.types, points_to_one) && !has_field_declared_both_ways(program)) return;
+  const bool merges_all = has_field_declared_both_ways(program);
+  if (!merges_all && !any_of(program.types, points_to_one)) return;
   for (TypeId id : program.types.ids())
-    if (const std::optional<int64_t> merged = merged_identity(program, id))
+    if (const std::optional<int64_t> merged = merged_identity(program, id);
+        merged && (merges_all || *merged != Type::pointer_to(0)))
       program.types[id].identity = *merged;
 }
 

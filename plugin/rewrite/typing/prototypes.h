@@ -6,8 +6,8 @@
 
 namespace aliasfi {
 
-// Where one field is declared both ways, or a pointer leads to such a pointer, all function pointers get one
-// identity, and so do the pointers to them. This comes before anything compares identities.
+// Where one field is declared both ways, all function pointers get one identity. So do the pointers to them,
+// there and where one leads to a pointer without a prototype. This comes before anything compares identities.
 void merge_function_pointers(PreparedProgram& program);
 
 // Otherwise it is enough that a field without a prototype meets each plain function pointer.
