@@ -15,6 +15,10 @@ namespace {
 
 constexpr std::chrono::milliseconds kBetweenLooks(5);
 // A tiny limit is a way to ask for the coarsest answer, which must then still be given.
+constexpr double kLeastWatchedSeconds = 1;
+constexpr uint64_t kLeastWatchedMegabytes = 64;
+// The coarsest solver needs some room of its own.
+
 constexpr double kLeastStageSeconds = 10;
 constexpr double kLeastStageMegabytes = 128;
 
@@ -48,8 +52,10 @@ void Watchdog::watch(const std::stop_token& stop) const {
       seconds_before = processor_seconds();
       megabytes_before = peak_megabytes();
     }
-    if (seconds_ > 0 && processor_seconds() - seconds_before > most_seconds) give_up("time");
-    if (megabytes_ > 0 && static_cast<double>(peak_megabytes() - megabytes_before) > most_megabytes)
+    if (seconds_ >= kLeastWatchedSeconds && processor_seconds() - seconds_before > most_seconds)
+      give_up("time");
+    if (megabytes_ >= kLeastWatchedMegabytes &&
+        static_cast<double>(peak_megabytes() - megabytes_before) > most_megabytes)
       give_up("memory");
   }
 }
