@@ -1,7 +1,6 @@
 // Calls, probes, the builtins that need the function's own registers, and asm.
 #include "rewrite/models/format.h"
 
-#include <ranges>
 #include "gcc/body.h"
 
 #include "gcc/arithmetic.h"
@@ -275,12 +274,12 @@ void Body::lower_asm(gasm* statement) {
   if (!named.empty()) add_site({.kind = SiteKind::Asm, .text = build_.string(join(named, " "))}, nullptr);
   Operand result = build_.merged(inputs);
   const uint32_t flags = is_arithmetic(statement) ? Statement::kOnlyBytes : 0U;
-  const auto gives_pointer = [&](unsigned i) {
-    return POINTER_TYPE_P(TREE_TYPE(TREE_VALUE(gimple_asm_input_op(statement, i))));
-  };
+  bool has_pointer = false;
+  for (unsigned i = 0; i < gimple_asm_ninputs(statement); ++i)
+    has_pointer |= POINTER_TYPE_P(TREE_TYPE(TREE_VALUE(gimple_asm_input_op(statement, i))));
   if (!empty) {
     // It may have read a word through one of its pointers.
-    if (flags != 0 && std::ranges::any_of(std::views::iota(0U, gimple_asm_ninputs(statement)), gives_pointer))
+    if (flags != 0 && has_pointer)
       result = build_.merged({{result, build_.load(result, Span::anywhere().as(build_.bare_access(
                                                                AccessKind::Packed, Type::kWord)))}});
     if (result) build_.emit({.op = Op::Escape, .flags = flags, .value = result});

@@ -123,7 +123,8 @@ function source(file, first, last, rows, marked) {
 }
 
 function accessSwitch() {
-  const box = html('input', document.body.classList.contains('calls-only') ? {type: 'checkbox'} : {type: 'checkbox', checked: ''});
+  const box = html('input', {type: 'checkbox'});
+  box.checked = !document.body.classList.contains('calls-only');
   box.addEventListener('change', () => document.body.classList.toggle('calls-only', !box.checked));
   return html('label', {}, box, ' Show loads and stores');
 }
@@ -291,7 +292,8 @@ function totalSection(total) {
     html('details', {}, html('summary', {}, 'Its parts'),
       table(['bytes', 'root', 'times'], total.levels.map((level) => [level.bytes, level.root, level.times])),
       total.other_world && paragraph(`${total.other_world} bytes are for an interrupt of the non-secure world.`),
-      total.exception_frame !== 0 && paragraph(`Each interrupt counts with the hardware's frame of ${total.exception_frame} bytes.`)),
+      total.exception_frame !== 0 &&
+        paragraph(`Each interrupt counts with the hardware's frame of ${total.exception_frame} bytes.`)),
     caveats(total));
 }
 
@@ -373,7 +375,8 @@ function summaryPage() {
     data.notices.map((notice) => paragraph(warning(notice))),
     html('h2', {}, 'The stacks with the least room'),
     table(['needs', 'has', 'left', 'root', 'kind', ''], stacks.slice(0, 10).map((stack) => [needOf(stack),
-      sized(stack, stack.stack_size), sized(stack, stack.stack_size - needOf(stack)), stackLink(stack), stack.kind, verdict(stack)])),
+      sized(stack, stack.stack_size), sized(stack, stack.stack_size - needOf(stack)),
+      stackLink(stack), stack.kind, verdict(stack)])),
     totalText(),
     html('h2', {}, 'The largest frames'), table(['bytes', 'function'], frames.map(([bytes, id]) => [bytes, link(id)])),
     widest.length !== 0 && [html('h2', {}, 'The indirect calls with the most targets'),
@@ -398,7 +401,8 @@ function pageAt(address) {
   const file = number >= 0 ? number : data.files.findIndex((each) => each.name === name);
   if (page === 'function' && data.functions[id]) return functionPage(id, Number(line));
   if (page === 'file' && data.files[file]) return filePage(file, Number(line));
-  if (page === 'function' || page === 'file') return [html('h1', {}, 'Not found'), paragraph(`The program has no ${page} ${name}.`)];
+  if (page === 'function' || page === 'file')
+    return [html('h1', {}, 'Not found'), paragraph(`The program has no ${page} ${name}.`)];
   if (page === 'stacks') return stacksPage(stacks[number] ? stacks[number].title : name);
   return page === 'diagnosis' ? diagnosisPage() : page === 'files' ? filesPage() : summaryPage();
 }

@@ -33,8 +33,8 @@ class Filtering {
       build_.emit(statement);
       const auto [first, last] = filters_.equal_range(build_.rewritten());
       build_.position = {};
-      for (const auto& [after, filter] : std::ranges::subrange(first, last))
-        if (used_.contains(filter.result)) build_.emit(filter);
+      for (auto each = first; each != last; ++each)
+        if (used_.contains(each->second.result)) build_.emit(each->second);
     });
   }
 

@@ -202,7 +202,7 @@ void Andersen::share_with_pool(CellId cell) {
 }
 
 void Andersen::inherit(ObjectId heir, CellId cell) {
-    const Span span = memory_[cell].span;
+  const Span span = memory_[cell].span;
   CellId same = memory_.storage(memory_.address({heir, {}}), span);
   // The heir's layout may not allow the type, and a pointer that uses the block again may still read it.
   if (!same) same = memory_.storage(memory_.of_any_type_in(heir), span);
