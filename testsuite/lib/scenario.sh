@@ -12,3 +12,7 @@ exactly() { ask exactly "$2" "$3" "$1" "${@:4}"; }
 runs() { ask runs "$2" "" "$1" "${@:3}"; }
 idle() { ask idle "$2" "" "$1" "${@:3}"; }
 fail() { echo "$*"; exit 1; }
+
+# A compiler with a system root of its own does not look for the libraries that Debian installs.
+host_headers() { echo -idirafter /usr/include -idirafter "/usr/include/$(/usr/bin/gcc -print-multiarch)"; }
+host_library() { echo "$(/usr/bin/gcc -print-file-name="lib$1.so")" -Wl,--allow-shlib-undefined; }

@@ -63,7 +63,7 @@ int main(void) {
   g_main_loop_run(loop = g_main_loop_new(0, FALSE));
 }
 EOF
-gcc $TRACE $(pkgconf --cflags glib-2.0) main.c "$RUNTIME" -lglib-2.0 -o main
+gcc $TRACE $(pkgconf --cflags glib-2.0) main.c "$RUNTIME" $(host_library glib-2.0) -o main
 G_SLICE=always-malloc ./main
 "$ALIASFI" verify main aliasfi.trace || fail "the run did what the answer lacks"
 for pair in each_listed:listed walk:linked queue:queued array:valued "pointers:pointed release" release:pointed \

@@ -36,7 +36,7 @@ int main(void) {
   return event_base_dispatch(base);
 }
 EOF
-gcc $TRACE main.c "$RUNTIME" -levent -o main
+gcc $TRACE $(host_headers) main.c "$RUNTIME" $(host_library event) -o main
 ./main
 "$ALIASFI" verify main aliasfi.trace || fail "the run did what the answer lacks"
 exactly main on_timer tick && exactly main on_read parse || fail "coarse: the callbacks share their cookies"

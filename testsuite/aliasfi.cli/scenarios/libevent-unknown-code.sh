@@ -20,7 +20,7 @@ int main(void) {
   drain(buffer);
 }
 EOF
-build() { gcc $EMBED -DBASE="$1()" -DGIVEN=$2 -c main.c; }
+build() { gcc $EMBED $(host_headers) -DBASE="$1()" -DGIVEN=$2 -c main.c; }
 for case in "event_base_new base" "event_base_new event" "their_base 0"; do
   build $case
   calls main.o give on_timer --models=libevent || fail "$case: the callback does not escape"
