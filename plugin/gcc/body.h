@@ -53,6 +53,7 @@ class Body {
   Operand value_of(tree operand);
   RegisterId register_for(tree variable, tree type);
   void define(tree name, Operand value);
+  Operand same_bytes(tree value, tree type);  // The value as another type, with nothing converted.
   Operand computed(gassign* statement);
   Operand cast(gassign* statement);
   Operand pointer_sum(gassign* statement);

@@ -149,13 +149,27 @@ Operand Body::blurred(Operand value) {
   return value;
 }
 
+Operand Body::same_bytes(tree value, tree type) {
+  if (is_narrow(type) == is_narrow(TREE_TYPE(value))) return value_of(value);
+  const RegisterId result = declared(build_.temporary(), type);
+  build_.emit({.op = Op::Copy, .flags = Statement::kSameBytes, .result = result, .value = value_of(value)});
+  return result;
+}
+
 Operand Body::computed(gassign* statement) {
   const tree_code code = gimple_assign_rhs_code(statement);
   tree first = gimple_assign_rhs1(statement);
-  if (tree type = TREE_TYPE(first);
-      code == VIEW_CONVERT_EXPR && is_narrow(type) != is_narrow(TREE_TYPE(TREE_OPERAND(first, 0)))) {
-    const RegisterId result = declared(build_.temporary(), type);
-    build_.emit({.op = Op::Copy, .flags = Statement::kSameBytes, .result = result, .value = value_of(first)});
+  // The optimiser writes a memcpy between two variables in these ways.
+  if (code == VIEW_CONVERT_EXPR || code == BIT_FIELD_REF) {
+    tree whole = TREE_OPERAND(first, 0);
+    if (is_narrow(TREE_TYPE(first)) != is_narrow(TREE_TYPE(whole)))
+      return same_bytes(whole, TREE_TYPE(first));
+  }
+  if (code == BIT_INSERT_EXPR) {
+    tree part = gimple_assign_rhs2(statement);
+    const RegisterId result = declared(build_.temporary(), TREE_TYPE(first));
+    build_.copy(result, value_of(first));
+    build_.copy(result, same_bytes(part, TREE_TYPE(first)));
     return result;
   }
   if (gimple_assign_cast_p(statement)) return cast(statement);
