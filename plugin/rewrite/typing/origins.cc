@@ -1,18 +1,17 @@
 #include "rewrite/typing/origins.h"
 
-#include <set>
-
 #include "base/sets/inclusion_graph.h"
 #include "base/support/algorithm.h"
 #include "program/ir/binding.h"
 #include "program/ir/symbols.h"
-#include "rewrite/typing/overlays.h"
+#include "rewrite/typing/copy_ends.h"
+#include "rewrite/typing/out_of_sight.h"
 #include "rewrite/typing/shown.h"
 
 namespace aliasfi {
 namespace {
 
-class OriginFlow : InclusionGraph::Client {
+class OriginFlow : public Origins, InclusionGraph::Client {
  public:
   OriginFlow(const PreparedProgram& program, TypeRules& rules)
       : program_(program),
@@ -27,21 +26,30 @@ class OriginFlow : InclusionGraph::Client {
     cast_ = Cast::Passed;
     add_untyped_origins();
     add_direct_calls();
-    note_copies();
-    const Table<ObjectId, bool> address_taken = addresses_taken(program_);
-    find_untyped_parameters(address_taken);
-    for (const Statement& statement : program_.statements) note_addresses_out_of_sight(statement);
-    for (const Function& function : program_.functions)
-      for (RegisterId result : function.results)
-        if (address_taken[function.object] && !is_record(program_.registers[result].pointee))
-          note_out_of_sight(result);
-    note_placements();
   }
 
-  Overlays& overlays() { return overlays_; }
+  Overlays& overlays() override { return overlays_; }
+  SetStore& sets() override { return sets_; }
+  Set of(Operand pointer) override { return graph_.value(source(pointer)); }
 
-  void for_each_unseen(Operand pointer, Set& seen, const std::function<void(OriginId)>& visit) {
-    for_each_new(pointer, seen, visit);
+  // Placement `new` is a library function that returns its second argument.
+  void note_placements() {
+    HashSet<RegisterId> placed;
+    bool is_in_placement = false;
+    for (const Statement& statement : program_.statements) {
+      if (statement.call) {
+        const ObjectId callee = program_.constant_object(program_.calls[statement.call].callee);
+        const std::string& symbol = program_.text(callee ? program_.objects[callee].symbol : kEmptyString);
+        is_in_placement = is_placement_operator(symbol) && symbol.starts_with("_Zn");
+      } else if (statement.op == Op::Copy &&
+                 (std::exchange(is_in_placement, false) || placed.contains(statement.value.reg()))) {
+        const TypeId built = program_.registers[statement.result].pointee;
+        if (!built) placed.insert(statement.result);
+        if (is_record(built))
+          sets_.for_each<OriginId>(graph_.value(source(statement.value)),
+                                   [&](OriginId origin) { overlays_.use_as_storage(origin, built); });
+      }
+    }
   }
 
  private:
@@ -174,133 +182,6 @@ class OriginFlow : InclusionGraph::Client {
     graph_.settle();
   }
 
-  // Visits the pointer's origins that are not in `seen` yet, and adds them.
-  template <class Visit>
-  void for_each_new(Operand pointer, Set& seen, Visit visit) {
-    const Set unseen = sets_.subtract(graph_.value(source(pointer)), seen);
-    seen = sets_.unite(seen, unseen);
-    sets_.for_each<OriginId>(unseen, visit);
-  }
-
-  void note_possible_cast(Operand pointer) {
-    for_each_new(pointer, possibly_cast_, [&](OriginId origin) { overlays_.use_as_any_pointer(origin); });
-  }
-
-  void note_out_of_sight(Operand pointer) {
-    note_possible_cast(pointer);
-    for_each_new(pointer, out_of_sight_, [&](OriginId origin) { overlays_.use_in_any_copy(origin); });
-  }
-
-  // GIMPLE drops the cast in `hook((void *) record)`, so only the functions of the call's type show it.
-  void find_untyped_parameters(const Table<ObjectId, bool>& address_taken) {
-    for (const Function& function : program_.functions)
-      for (size_t i = 0; address_taken[function.object] && i < function.parameters.size(); ++i)
-        for (RegisterId part : function.parameters[i])
-          if (part && !is_record(program_.registers[part].pointee))
-            untyped_parameters_.emplace(program_.objects[function.object].signature.c_type, i);
-  }
-
-  // An unknown function whose first arguments point to a word and to a pointer may be a `memcpy`.
-  void note_possible_copy(const Call& call) {
-    const auto points_to_word = [&](const Argument& passed) {
-      return passed.pointee && program_.types[passed.pointee].identity == Type::kWord;
-    };
-    const auto points_to_pointer = [&](const Argument& passed) {
-      return passed.pointee && program_.types[passed.pointee].kind == TypeKind::Pointer;
-    };
-    if (call.arguments.size() < 2) return;
-    const std::span ends = std::span(call.arguments).first(2);
-    if (!any_of(ends, points_to_word) || !any_of(ends, points_to_pointer)) return;
-    for (const Argument& passed : ends)
-      for (Operand part : passed.parts)
-        sets_.for_each<OriginId>(graph_.value(source(part)), [&](OriginId origin) {
-          for (CopyEnd end : {CopyEnd::Source, CopyEnd::Target}) overlays_.use_in_copy(origin, Span(), end);
-        });
-  }
-
-  // Nothing tells what becomes of a pointer that is stored, or passed to a function that is not known yet.
-  void note_addresses_out_of_sight(const Statement& statement) {
-    if (statement.op == Op::Store) {
-      const AccessTypeId type = program_.spans[statement.span].type;
-      if (!TypeRules::is_typed(type) || !is_record(program_.types[rules_.example_of(type).scalar].element))
-        note_out_of_sight(statement.value);
-    }
-    if (!statement.call || !program_.calls[statement.call].callee.reg()) return;
-    const Call& call = program_.calls[statement.call];
-    note_possible_copy(call);
-    for (size_t i = 0; i < call.arguments.size(); ++i) {
-      for (Operand part : call.arguments[i].parts) {
-        if (!is_record(call.arguments[i].pointee))
-          note_out_of_sight(part);
-        else if (untyped_parameters_.contains({call.signature.c_type, i}))
-          note_possible_cast(part);
-      }
-    }
-  }
-
-  bool moves_bytes(const Statement& access) const {
-    if ((access.op != Op::Load || !access.result) && (access.op != Op::Store || !access.value)) return false;
-    const AccessTypeId type = program_.spans[access.span].type;
-    return type == kRawAccess || (TypeRules::is_typed(type) && rules_.is_packed(type));
-  }
-
-  // Such a copy puts each field where it was.
-  bool keeps_places(const Statement& load, const Statement& store) {
-    const Set from = graph_.value(source(load.pointer));
-    const Set to = graph_.value(source(store.pointer));
-    if (load.span != store.span || from.empty() || to.empty()) return false;
-    const Set all = sets_.unite(from, to);
-    return memoised(are_at_one_place_, all, [&] {
-      const std::vector<OriginId> origins = sets_.elements<OriginId>(all);
-      const Origin& first = overlays_[origins.front()];
-      return first.at.exact() && std::ranges::all_of(origins, [&](OriginId id) {
-               return overlays_[id].type == first.type && overlays_[id].at == first.at;
-             });
-    });
-  }
-
-  void note_copies() {
-    std::vector<const Statement*> moves;
-    HashMap<RegisterId, const Statement*> loads;
-    HashSet<const void*> in_place;
-    for (const Statement& move : program_.statements) {
-      if (!moves_bytes(move)) continue;
-      moves.push_back(&move);
-      if (move.op == Op::Load)
-        loads[move.result] = &move;
-      else if (const auto load = loads.find(move.value.reg());
-               load != loads.end() && keeps_places(*load->second, move))
-        in_place.insert({load->second, &move});
-    }
-    HashMap<uint64_t, Set> noted_by_span;
-    for (const Statement* move : moves) {
-      if (in_place.contains(move)) continue;
-      const CopyEnd end = move->op == Op::Load ? CopyEnd::Source : CopyEnd::Target;
-      for_each_new(move->pointer, noted_by_span[move->span.index * 2 + (end == CopyEnd::Target)],
-                   [&](OriginId origin) { overlays_.use_in_copy(origin, program_.spans[move->span], end); });
-    }
-  }
-
-  // Placement `new` is a library function that returns its second argument.
-  void note_placements() {
-    HashSet<RegisterId> placed;
-    bool is_in_placement = false;
-    for (const Statement& statement : program_.statements) {
-      if (statement.call) {
-        const ObjectId callee = program_.constant_object(program_.calls[statement.call].callee);
-        const std::string& symbol = program_.text(callee ? program_.objects[callee].symbol : kEmptyString);
-        is_in_placement = is_placement_operator(symbol) && symbol.starts_with("_Zn");
-      } else if (statement.op == Op::Copy &&
-                 (std::exchange(is_in_placement, false) || placed.contains(statement.value.reg()))) {
-        const TypeId built = program_.registers[statement.result].pointee;
-        if (!built) placed.insert(statement.result);
-        if (is_record(built))
-          sets_.for_each<OriginId>(graph_.value(source(statement.value)),
-                                   [&](OriginId origin) { overlays_.use_as_storage(origin, built); });
-      }
-    }
-  }
-
   void notify(uint32_t index, Set added) override {
     const Watcher watcher = watchers_[index];
     if (watcher.duty == Duty::Arrive)
@@ -337,10 +218,6 @@ class OriginFlow : InclusionGraph::Client {
   HashSet<uint64_t> accesses_;
   HashMap<SpanId, Set> accessed_;
   HashMap<uint64_t, Set> shifted_;
-  std::set<std::pair<StringId, size_t>> untyped_parameters_;  // A function's type, and a position.
-  Set possibly_cast_;
-  Set out_of_sight_;
-  HashMap<Set, bool> are_at_one_place_;
 };
 
 }  // namespace
@@ -348,9 +225,10 @@ class OriginFlow : InclusionGraph::Client {
 void follow_origins(const PreparedProgram& program, TypeRules& rules, PublicRecords& known) {
   OriginFlow flow(program, rules);
   flow.run();
-  if (!known.are_all())
-    note_what_is_shown(program, rules, flow.overlays(), known,
-                       std::bind_front(&OriginFlow::for_each_unseen, &flow));
+  note_copy_ends(program, rules, flow);
+  note_addresses_out_of_sight(program, rules, flow);
+  flow.note_placements();
+  if (!known.are_all()) note_what_is_shown(program, rules, flow, known);
 }
 
 }  // namespace aliasfi

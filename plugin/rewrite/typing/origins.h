@@ -6,9 +6,27 @@
 // by its own.
 #pragma once
 
-#include "rewrite/typing/type_rules.h"
+#include "base/sets/set_store.h"
+#include "rewrite/typing/overlays.h"
 
 namespace aliasfi {
+
+// The origins of every pointer, once they have been followed.
+class Origins {
+ public:
+  virtual ~Origins() = default;
+  virtual Overlays& overlays() = 0;
+  virtual SetStore& sets() = 0;
+  virtual Set of(Operand pointer) = 0;
+
+  // Visits the pointer's origins that are not in `seen` yet, and adds them.
+  template <class Visit>
+  void for_each_new(Operand pointer, Set& seen, Visit visit) {
+    const Set unseen = sets().subtract(of(pointer), seen);
+    seen = sets().unite(seen, unseen);
+    sets().for_each<OriginId>(unseen, visit);
+  }
+};
 
 // The Program's spans must have the rules' types. It adds to `known` what unknown code is shown.
 void follow_origins(const PreparedProgram& program, TypeRules& rules, PublicRecords& known);

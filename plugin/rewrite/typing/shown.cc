@@ -20,11 +20,12 @@ bool keeps_address_private(const PreparedProgram& program, const TypeRules& rule
 
 }  // namespace
 
-void note_what_is_shown(const PreparedProgram& program, TypeRules& rules, Overlays& overlays,
-                        PublicRecords& known, const VisitOrigins& origins) {
+void note_what_is_shown(const PreparedProgram& program, TypeRules& rules, Origins& origins,
+                        PublicRecords& known) {
+  Overlays& overlays = origins.overlays();
   Set whole;
   const auto show_record = [&](Operand pointer) {
-    origins(pointer, whole, [&](OriginId id) { known.add(overlays[id].type); });
+    origins.for_each_new(pointer, whole, [&](OriginId id) { known.add(overlays[id].type); });
   };
   for (StatementId id : program.statements.ids())
     if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id))
@@ -36,14 +37,14 @@ void note_what_is_shown(const PreparedProgram& program, TypeRules& rules, Overla
 
   Set given;
   const auto show_field = [&](Operand pointer) {
-    origins(pointer, given, [&](OriginId id) {
+    origins.for_each_new(pointer, given, [&](OriginId id) {
       if (overlays[id].at.exact()) overlays.give_to_unknown_code(id);
     });
   };
   // An offset from a table may lead to any field. Only a call by name says that this is meant.
   Set passed;
   const auto show_any_field = [&](Operand pointer) {
-    origins(pointer, passed, [&](OriginId id) { overlays.give_to_unknown_code(id); });
+    origins.for_each_new(pointer, passed, [&](OriginId id) { overlays.give_to_unknown_code(id); });
   };
   for (const Statement& store : program.statements)
     if (store.op == Op::Store &&
