@@ -5,6 +5,8 @@
 namespace aliasfi {
 namespace {
 
+constexpr int64_t kWidestPadding = 64;  // No scalar needs more alignment.
+
 Leaf leaf_from(const PreparedProgram& program, const AccessType& field) {
   const int64_t scalar = program.types[field.scalar].identity;
   return field.record ? Leaf{program.types[field.record].identity, field.at.first, scalar}
@@ -329,6 +331,10 @@ bool TypeRules::can_hold(LeafId own, LeafId accessed) const {
          are_alike(own, accessed);
 }
 
+bool TypeRules::is_storage(const PreparedProgram& program, const Scalar& scalar) const {
+  return room_around(scalar, program) != 0 || facts_[known_leaf(program, scalar.field)].is_stand_in;
+}
+
 std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, ObjectId id,
                                                const Span& access) const {
   const Object& object = program.objects[id];
@@ -337,19 +343,35 @@ std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, O
   if (access.type && (is_unfinished(access.type) || access.type == foreign_)) return unchanged;
   if (object.has(Object::kReadOnly) && holds_any_type(id) && !declared_[layouts_[id]].has_pointers)
     return kNumberAccess;
-  if (!access.type) return declared_type_at(program, object, access);
+  // A large program asks the same of thousands of variables of one type.
+  const Type& declared = program.types[object.type];
+  return memoised(types_in_, {layouts_[id], declared.identity, declared.size, access}, [&] {
+    return access.type ? type_in_variable(program, id, access) : declared_type_at(program, object, access);
+  });
+}
+
+std::optional<AccessTypeId> TypeRules::type_in_variable(const PreparedProgram& program, ObjectId id,
+                                                        const Span& access) const {
+  const Object& object = program.objects[id];
+  const AccessTypeId unchanged = cell_type(access.type);
   const std::vector<LeafId>& accessed = leaves_of(access.type);
   if ((unchanged == kNumberAccess || is_opaque(unchanged)) && !leaves_[accessed.front()].is_field())
     return unchanged;
   const bool fits = has_room(id, access.type);
   bool held = fits && (holds_any_type(id) || declared_[layouts_[id]].is_reused);
+  bool is_in_padding = !held;
   if (!held)
     for_each_scalar(program, object.type, access, [&](const Scalar& scalar) {
       const LeafId own = known_leaf(program, scalar.field);
+      is_in_padding = false;
       held = held || any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); }) ||
              is_wrapped_number(leaves_[own], leaves_[accessed.front()], types_[access.type].record_size) ||
-             (fits && (room_around(scalar, program) != 0 || facts_[own].is_stand_in));
+             (fits && is_storage(program, scalar));
     });
+  // The padding in storage is room too, as between the members of `max_align_t`.
+  if (is_in_padding && fits)
+    for_each_scalar(program, object.type, {access.at + Offsets::exactly(-kWidestPadding), kWidestPadding},
+                    [&](const Scalar& scalar) { held |= is_storage(program, scalar); });
   if (!held) return std::nullopt;
   // `*p` and the field's name share a cell where that changes nothing but lets a store by one kill the
   // other's.

@@ -194,6 +194,16 @@ class TypeRules {
     BlockLayout::Kind kind;
     uint32_t layout;
     int64_t record;  // The identity of its type.
+    int64_t size;    // kFar unless the block is one value of that type.
+  };
+  // An access to any variable of one type.
+  struct AccessToType {
+    uint32_t layout;
+    int64_t identity;
+    int64_t size;
+    Span bytes;
+    bool operator==(const AccessToType&) const = default;
+    size_t hash() const { return mix(mix(bytes.hash(), layout), size); }
   };
   static constexpr uint32_t kHeap = 0;
   static constexpr uint32_t kUndeclared = 1;
@@ -213,6 +223,9 @@ class TypeRules {
   void find_stand_ins(const PreparedProgram& program);
   AccessTypeId declared_type_at(const PreparedProgram& program, const Object& object,
                                 const Span& access) const;
+  std::optional<AccessTypeId> type_in_variable(const PreparedProgram& program, ObjectId id,
+                                               const Span& access) const;
+  bool is_storage(const PreparedProgram& program, const Scalar& scalar) const;
   bool are_alike(LeafId a, LeafId b) const;
   void note_uses(const PreparedProgram& program);
   bool can_hold(LeafId own, LeafId accessed) const;
@@ -240,6 +253,8 @@ class TypeRules {
   std::vector<OfBlock> block_layouts_;
   uint32_t reused_layout_ = 0;
   AccessTypeId foreign_;
+  mutable HashMap<AccessToType, std::optional<AccessTypeId>> types_in_;
+  std::vector<std::pair<LeafId, LeafId>> overlaid_;
 };
 
 }  // namespace aliasfi
