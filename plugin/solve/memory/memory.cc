@@ -152,8 +152,11 @@ bool Memory::can_have_been_accessed(AddressId pointer, const Statement& filter) 
   if (!object.holds_data())
     return program_.rules->is_number(type) && !(id == kLiteralsObject && filter.has(Statement::kAfterStore));
   if (object.has(Object::kReadOnly) && filter.has(Statement::kAfterStore)) return false;
-  return (program_.rules->has_field(id, type) || program_.rules->has_room(id, type)) &&
-         program_.rules->layout_allows(program_, addresses_[pointer], program_.spans[filter.span]);
+  if (!program_.rules->has_field(id, type) && !program_.rules->has_room(id, type)) return false;
+  if (!object.type)
+    return program_.rules->layout_allows(program_, addresses_[pointer], program_.spans[filter.span]);
+  const std::optional<Span> bytes = bytes_at(addresses_[pointer], program_.spans[filter.span]);
+  return !bytes || can_touch(id, *bytes);
 }
 
 Set Memory::in_contexts(Set callees, RegisterId call) {
@@ -322,18 +325,22 @@ CellId Memory::cell(AddressId pointer, const Span& relative) {
   if (!span) return {};
   const Cell cell{id, *span};
   if (!program_.rules) return cells_.add(cell);
-  if (objects_[id].is_pooled) return cells_.add_unlinked({id, span->as(kNumberAccess)});
+  if (objects_[id].is_pooled)
+    return can_touch(id, *span) ? cells_.add_unlinked({id, span->as(kNumberAccess)}) : CellId();
   return program_.objects[id].type ? memoised(declared_cells_, cell, [&] { return typed_cell(cell); })
                                    : typed_cell(cell);
 }
 
+bool Memory::can_touch(ObjectId object, const Span& bytes) const {
+  const TypeRules& rules = *program_.rules;
+  // A checksum reads any variable word by word, and gets no address from it.
+  return rules.type_in(program_, object, bytes) ||
+         rules[rules.leaves_of(bytes.type).front()] == Leaf{.scalar = Type::kWord};
+}
+
 CellId Memory::typed_cell(Cell cell) {
   const std::optional<AccessTypeId> type = program_.rules->type_in(program_, cell.object, cell.span);
-  // A checksum reads any variable word by word, and gets no address from it.
-  if (!type &&
-      (*program_.rules)[program_.rules->leaves_of(cell.span.type).front()] == Leaf{.scalar = Type::kWord})
-    return cells_.add_unlinked(cell);
-  if (!type) return {};
+  if (!type) return can_touch(cell.object, cell.span) ? cells_.add_unlinked(cell) : CellId();
   cell.span.type = *type;
   const uint32_t before = cells_.count();
   const CellId id = cells_.add(cell);

@@ -114,6 +114,7 @@ class Memory {
   bool can_have_been_accessed(AddressId pointer, const Statement& filter);
   bool has_member(AddressId record, const Span& member);
   std::optional<Span> bytes_at(const Address& address, const Span& relative) const;
+  bool can_touch(ObjectId object, const Span& bytes) const;
   CellId typed_cell(Cell cell);
   Set scattered(Set addresses);  // Anywhere in each of the objects, or in its member array.
   void blur(ObjectId object);
