@@ -2,10 +2,34 @@
 
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/scalars.h"
 #include "program/ir/symbols.h"
 #include "rewrite/prepare/wrappers.h"
 
 namespace aliasfi {
+namespace {
+
+// The classes of what a stream points to: its facets, its locale, its buffer, its words and another stream.
+bool is_part_of_streams(const Program& program, TypeId id, int depth = 0) {
+  constexpr std::array kClasses = {"facet",          "locale",   "_Impl",          "_Words",
+                                   "_Callback_list", "ios_base", "basic_streambuf"};
+  const Type& type = program.types[id];
+  return type.kind == TypeKind::Record && depth < kDeepestNesting &&
+         (contains(kClasses, program.text(type.name)) || any_of(type.fields, [&](const Field& base) {
+            return base.name == kEmptyString && is_part_of_streams(program, base.type, depth + 1);
+          }));
+}
+
+// Without these, an object of any class could seem to lie in that memory, and its calls would be unknown.
+std::vector<TypeId> classes_of_streams(const Program& program) {
+  std::vector<TypeId> classes;
+  HashSet<uint64_t> shapes;
+  for (TypeId id : program.types.ids())
+    if (is_part_of_streams(program, id) && shapes.insert(shape_of(program, id)).second) classes.push_back(id);
+  return classes;
+}
+
+}  // namespace
 
 void Library::note_type(Operand memory, TypeId record) {
   const PreparedProgram& program = build.program();
@@ -15,6 +39,8 @@ void Library::note_type(Operand memory, TypeId record) {
 
 void Library::finish() {
   for (auto& [memory, records] : handed_out_as_) {
+    if (build.program().text(build.program().objects[memory].name) == "outside@facet")
+      records = classes_of_streams(build.program());
     sort_unique(records);
     if (!contains(records, TypeId())) build.program().outside_records.emplace(memory, records);
   }

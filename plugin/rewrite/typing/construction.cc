@@ -188,8 +188,8 @@ class Construction {
     for (FunctionId id : program_.functions.ids()) {
       const Extent extent{0, meanwhile[id]};
       const bool is_constructor = program_.object_of(id).has(Object::kBuildsObject);
-      if (!table_stores_[id] || extent.callees.empty() || (onlookers && (effects_of(extent) & kSyncs) != 0) ||
-          (is_constructor && !can_take_chain(id)))
+      if (!table_stores_[id] || extent.callees.empty() || stores_unknown_table(id) ||
+          (onlookers && (effects_of(extent) & kSyncs) != 0) || (is_constructor && !can_take_chain(id)))
         continue;
       fates_[id] = (effects_of(extent) & kReadsTable) != 0 ? Fate::Separated : Fate::Dropped;
       if (fates_[id] == Fate::Separated)
@@ -197,6 +197,13 @@ class Construction {
       if (is_constructor) program_.functions[id].static_chain = build_.temporary();
     }
     mark_readers(std::move(pending));
+  }
+
+  // A class with a virtual base is given its table by its caller, and for a stream that is the library's. All
+  // classes share the type of an unfinished object's table pointer, so all their calls would be unknown code.
+  bool stores_unknown_table(FunctionId id) const {
+    return program_.object_of(id).has(Object::kInSystemHeader) &&
+           program_.statements[table_stores_[id]].value.reg();
   }
 
   bool can_take_chain(FunctionId id) const {

@@ -19,6 +19,12 @@ bool has_declared_type(const Object& object) {
          !object.is_many();
 }
 
+// A C++ class's table of virtual functions, or its table of such tables.
+bool is_table_of_class(const PreparedProgram& program, const Object& object) {
+  const std::string& symbol = program.text(object.symbol);
+  return object.kind == ObjectKind::Global && (symbol.starts_with("_ZTV") || symbol.starts_with("_ZTT"));
+}
+
 // The bytes of the array that a scalar is storage in, if that has room for a pointer.
 int64_t room_around(const Scalar& scalar, const PreparedProgram& program) {
   // An array of `void *` is the usual way to get room that is aligned for a pointer.
@@ -39,6 +45,8 @@ TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
     : types_(kNumberAccess.index + 1), pool_(pool) {
   const AccessType moved{.kind = AccessKind::MovedNumber};
   moved_number_ = intern(program, {leaf_of(program, moved)}, true, moved);
+  const uint32_t no_records = declared_.size();
+  declared_.push_back({.has_pointers = true});
   HashMap<TypeId, uint32_t> by_type;
   std::map<std::tuple<std::vector<LeafId>, int64_t, bool>, uint32_t> by_leaves;
   for (const Object& object : program.objects) {
@@ -52,6 +60,8 @@ TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
     layouts_.push_back(has_declared_type(object)         ? memoised(by_type, object.type, number_layout)
                        : object.kind == ObjectKind::Heap ? kHeap
                                                          : kUndeclared);
+    // It holds no record. Otherwise any object could seem to lie in a library's, and have unknown contents.
+    if (layouts_.back() == kUndeclared && is_table_of_class(program, object)) layouts_.back() = no_records;
     if (const auto records = program.outside_records.find(ObjectId(layouts_.size() - 1));
         records != program.outside_records.end()) {
       Layout all;

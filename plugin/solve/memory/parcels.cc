@@ -76,6 +76,8 @@ Set Parcels::opened_by(const Cell& reader, Set parcels) {
     own.opened = sets_.unite(own.opened, types_[other].all);
   own.is_unseen.clear();
   Set opened = sets_.intersect(parcels, own.opened);
+  // C++ allows no copy of another field into a table's pointer.
+  if (is_table_pointer(program_, rules.example_of(type))) return opened;
   const Copied target = rules.copied(type, CopyEnd::Target);
   ByScalar& copied = copied_to_[static_cast<int>(target)];
   const auto open = [&](Set alike) { opened = sets_.unite(opened, sets_.intersect(parcels, alike)); };
