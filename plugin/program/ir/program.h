@@ -146,6 +146,7 @@ enum class Role : uint8_t {
   MayHoldCode,  // Outside memory that can be called.
   Device,       // The outside memory at fixed addresses.
   Hardware,     // The root that stands for the devices.
+  OneRecord,    // A block that is asked for with the very size of its type.
   Storage,      // Outside memory in which the program may keep its own records.
 };
 

@@ -16,7 +16,8 @@ void TypeRules::add_blocks(const PreparedProgram& program) {
       return static_cast<uint32_t>(declared_.size() - 1);
     });
     blocks_[block] = Id<OfBlock>(block_layouts_.size());
-    block_layouts_.push_back({given.kind, layout, type ? program.types[type].identity : 0});
+    block_layouts_.push_back({given.kind, layout, type ? program.types[type].identity : 0,
+                              program.objects[block].has(Role::OneRecord) ? program.types[type].size : kFar});
   }
   Layout all{.is_of_block = true};
   for (TypeId record : program.reused_as)
@@ -28,6 +29,10 @@ void TypeRules::add_blocks(const PreparedProgram& program) {
 
 bool TypeRules::is_laid_out_as(ObjectId block, AccessTypeId field) const {
   return block_layouts_[blocks_[block].index].record == record_of(field);
+}
+
+bool TypeRules::is_too_small(ObjectId block, AccessTypeId field) const {
+  return block_layouts_[blocks_[block].index].size < types_[field].record_size;
 }
 
 // Programs repeat a header with a `void *` here and there, so its first scalar has to do.
@@ -48,7 +53,8 @@ bool TypeRules::layout_allows(const PreparedProgram& program, const Address& poi
                               const Span& access) const {
   if (!has_layout(pointer.object) || pointer.reuse == Reuse::AsAny || !is_field(access.type)) return true;
   const auto holds = [&](uint32_t layout) { return has_field(declared_[layout], access.type); };
-  if (pointer.reuse == Reuse::AsListed && holds(reused_layout_)) return true;
+  if (pointer.reuse == Reuse::AsListed && !is_too_small(pointer.object, access.type) && holds(reused_layout_))
+    return true;
   const OfBlock& block = block_layouts_[blocks_[pointer.object].index];
   // A record of characters is a way to look at text.
   if (block.kind == BlockLayout::kText)

@@ -24,8 +24,11 @@ class BlockLayouts {
       if (statement.call && last && last->heap && last->results.size() == 1)
         made_[last->heap] = {last->results.front(), last};
     }
-    for (const auto& [block, made] : made_)
-      if (const State state = state_of(block); state.layout) program_.block_layouts[block] = *state.layout;
+    for (const auto& [block, made] : made_) {
+      const State state = state_of(block);
+      if (state.layout) program_.block_layouts[block] = *state.layout;
+      if (state.is_one_record) program_.objects[block].roles.add(Role::OneRecord);
+    }
   }
 
  private:
@@ -37,6 +40,7 @@ class BlockLayouts {
   struct State {
     std::optional<BlockLayout> layout;
     bool is_blank = false;  // It has no layout yet, and a caller may give it one.
+    bool is_one_record = false;
   };
 
   void note_use(const Statement& statement) {
@@ -77,6 +81,7 @@ class BlockLayouts {
         if (std::exchange(is_first, false)) all = one;
         if (one.layout && all.layout ? !are_equal(*one.layout, *all.layout) : !one.is_blank || !all.is_blank)
           return {};
+        all.is_one_record &= one.is_one_record;
       }
     }
     return all;
@@ -93,7 +98,8 @@ class BlockLayouts {
       const bool is_exact = !runs_on(types.front()) && any_of(sizes, [&](const Argument* factor) {
         return !factor->has(Argument::kKnownBits) && factor->number == program_.types[types.front()].size;
       });
-      return {BlockLayout{is_exact ? BlockLayout::kExact : BlockLayout::kOpen, types.front()}};
+      return {.layout = BlockLayout{is_exact ? BlockLayout::kExact : BlockLayout::kOpen, types.front()},
+              .is_one_record = is_exact && asks_for_one(*call, sizes, types.front())};
     }
     uint8_t uses = 0;
     for (RegisterId copy : allocators_.copies_of(holder)) uses |= uses_[copy];
@@ -101,6 +107,17 @@ class BlockLayouts {
     if (sizes.size() == 1 && sizes.front()->has(Argument::kStringLength))
       return {BlockLayout{BlockLayout::kText}};
     return {.is_blank = (uses & kShifted) == 0};
+  }
+
+  // An allocator that keeps spare blocks may make each as large as the largest that it is ever asked for.
+  bool asks_for_one(const Call& call, const std::vector<const Argument*>& sizes, TypeId type) const {
+    const auto is_more = [&](const Argument* factor) {
+      return !factor->has(Argument::kExactNumber) ||
+             (factor->number != program_.types[type].size && factor->number != 1);
+    };
+    return sizes.size() - std::ranges::count(sizes, 1, &Argument::number) == 1 && !any_of(sizes, is_more) &&
+           !any_of(allocators_.callees_of(call),
+                   [&](FunctionId id) { return !allocators_.only_allocates(id); });
   }
 
   // An array of `void *` or of words is storage, in the heap as elsewhere.

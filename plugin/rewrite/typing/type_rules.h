@@ -141,6 +141,7 @@ class TypeRules {
   }
   bool is_laid_out_as(ObjectId block,
                       AccessTypeId field) const;  // Whether its own type is that field's record.
+  bool is_too_small(ObjectId block, AccessTypeId field) const;  // To be used again for that field's record.
   bool layout_allows(const PreparedProgram& program, const Address& pointer, const Span& access) const;
 
   // These are in private_fields.cc. Unknown code neither reads nor writes a private field as a pointer.

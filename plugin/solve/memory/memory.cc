@@ -81,7 +81,9 @@ AddressId Memory::of_any_type_in(ObjectId object) {
 AddressId Memory::reused(AddressId id, AccessTypeId type) {
   const TypeRules& rules = *program_.rules;
   const ObjectId block = addresses_[id].object;
-  if (!rules.has_layout(block) || (rules.is_field(type) && rules.is_laid_out_as(block, type))) return id;
+  if (!rules.has_layout(block) ||
+      (rules.is_field(type) && (rules.is_laid_out_as(block, type) || rules.is_too_small(block, type))))
+    return id;
   Address again = addresses_[id];
   again.reuse = std::max(again.reuse, rules.is_field(type) ? Reuse::AsListed : Reuse::AsAny);
   return address(again);
