@@ -81,6 +81,7 @@ void Body::lower() {
   for (size_t i = 0; i < blocks.size(); ++i) blocks_[blocks[i]->index] = BlockId(program_.blocks.size() + i);
   values_.resize(num_ssa_names);
   has_strict_types_ = has_strict_types(unit_.trusts_types);
+  program_.shows_conversions &= has_strict_types_;
   find_scopes();
   find_needed();
   build_.begin_function(id_);

@@ -146,6 +146,7 @@ Lowered lower_unit(bool trusts_types) {
   unit.trusts_types = trusts_types;
   lowered.program.unit = unit.build.string(mapped_path(main_input_filename));
   lowered.program.bare_metal = last_setting_of(OPT_ffreestanding).value_or(false) || !kTargetHasSystem;
+  lowered.program.shows_conversions = true;
   std::vector<symtab_node*> nodes;
   symtab_node* node = nullptr;
   FOR_EACH_SYMBOL(node)

@@ -132,7 +132,10 @@ void Types::fill(TypeId id, tree type) {
   if (POINTER_TYPE_P(type) || TREE_CODE(type) == ARRAY_TYPE) {
     lowered.kind = POINTER_TYPE_P(type) ? TypeKind::Pointer : TypeKind::Array;
     lowered.element = reserve(FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type)) ? void_type_node : TREE_TYPE(type));
-    if (FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type))) lowered.mentions = records_in_prototype(TREE_TYPE(type));
+    if (FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type))) {
+      lowered.mentions = records_in_prototype(TREE_TYPE(type));
+      lowered.c_type = function_pointed_to(type);
+    }
     // In C++ only the slots of a class's table have such a type, and no other unit declares those.
     lowered.lacks_prototype =
         TREE_CODE(TREE_TYPE(type)) == FUNCTION_TYPE && !prototype_p(TREE_TYPE(type)) && !lang_GNU_CXX();

@@ -62,6 +62,13 @@ TEST(Section, Version5GivesTheSameCallGraphWithTheHomesOfRecords) {
   EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
 }
 
+TEST(Section, OnlyVersion6ShowsAllConversionsOfFunctionPointers) {
+  EXPECT_FALSE(Sample{"section-5.bin"}.analysis.program.shows_conversions);
+  Sample program{"section-6.bin"};
+  EXPECT_TRUE(program.analysis.program.shows_conversions);
+  EXPECT_EQ(call_graph_text(CallGraph(program.analysis.solution())), sample("section-1.calls"));
+}
+
 TEST(Section, SurvivesARoundTripAndPadding) {
   const Program program = decode_section(sample("section-2.bin")).front().program;
   const std::string frame = encode_unit(program);

@@ -15,7 +15,7 @@ inline auto fields(Span& x) { return std::tie(x.at, x.size, x.content, x.type); 
 inline auto fields(Field& x) { return std::tie(x.name, x.offset, x.type); }
 inline auto fields(Type& x) {
   return std::tie(x.kind, x.size, x.name, x.element, x.fields, x.identity, x.home, x.header, x.mentions,
-                  x.lacks_prototype);
+                  x.lacks_prototype, x.c_type);
 }
 inline auto fields(AccessType& x) { return std::tie(x.kind, x.scalar, x.record, x.at); }
 inline auto fields(Signature& x) { return std::tie(x.classes, x.kinds, x.c_type, x.method); }
@@ -55,7 +55,8 @@ inline auto fields(Function& x) {
 inline auto fields(Program& x) {
   return std::tie(x.pointer_size, x.unit, x.strings, x.types, x.objects, x.constants, x.spans, x.registers,
                   x.formulas, x.statements, x.blocks, x.calls, x.sites, x.functions, x.named_in_asm,
-                  x.cast_from, x.cast_to, x.access_types, x.has_types, x.bare_metal, x.system_headers);
+                  x.cast_from, x.cast_to, x.access_types, x.has_types, x.bare_metal, x.system_headers,
+                  x.shows_conversions);
 }
 
 inline auto fields(CompiledCall& x) { return std::tie(x.callee, x.file, x.line, x.column, x.flags); }
@@ -76,8 +77,9 @@ constexpr size_t fields_after(uint32_t version) {
   constexpr size_t kAddedIn3 = kIsOneOf<T, Statement, Block, Signature> + 2 * kIsOneOf<T, Address>;
   constexpr size_t kAddedIn4 = kIsOneOf<T, Program>;
   constexpr size_t kAddedIn5 = 4 * kIsOneOf<T, Type> + kIsOneOf<T, Object>;
+  constexpr size_t kAddedIn6 = kIsOneOf<T, Type, Program>;
   return (version < 2 ? kAddedIn2 : 0) + (version < 3 ? kAddedIn3 : 0) + (version < 4 ? kAddedIn4 : 0) +
-         (version < 5 ? kAddedIn5 : 0);
+         (version < 5 ? kAddedIn5 : 0) + (version < 6 ? kAddedIn6 : 0);
 }
 
 template <class T>

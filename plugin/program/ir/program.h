@@ -81,6 +81,7 @@ struct Type {
   StringId header = kEmptyString;  // If that is its home.
   std::vector<int64_t> mentions;   // Of a pointer to a function: the records in that function's prototype.
   bool lacks_prototype = false;    // Such a pointer has the identity of `void *`.
+  StringId c_type = kEmptyString;  // Of such a pointer's function, as in its Signature.
 
   // Two types with one hash are merely taken for the same, so a short one will do.
   static constexpr int64_t identity_from(uint64_t hash) { return static_cast<int64_t>(hash >> 28 | 128); }
@@ -474,6 +475,11 @@ struct Program {
   bool has_types = true;    // Section format 1 has none.
   bool bare_metal = false;  // No operating system stands between the program and its devices.
   std::vector<StringId> system_headers;
+  // Whether cast_from and cast_to show every way in which a function pointer can change its type. That needs
+  // section format 6, and code that keeps C's rules on types.
+  bool shows_conversions = false;
+  // Pairs of C types, by pair_key(), whose pointers lie in the same bytes somewhere. No unit stores these.
+  HashSet<uint64_t> overlaid_functions;
 
   const std::string& text(StringId id) const { return strings[id]; }
   const Object& object_of(FunctionId function) const { return objects[functions[function].object]; }

@@ -45,21 +45,34 @@ bool SignatureFilter::can_call(const Call& call, const Object& function) const {
     return false;
   if (strict_types_ && passed.c_type != kEmptyString && expected.c_type != kEmptyString)
     return passed.c_type == expected.c_type;
+  if (program_.has_types && program_.shows_conversions && !are_alike(passed, expected) &&
+      !may_be_converted(passed, expected))
+    return false;
   return passed.classes == expected.classes ||
          abi_allows(program_.text(passed.classes), call.uses_result, program_.text(expected.classes));
 }
 
 bool SignatureFilter::can_call_escaped(const Call& call, const Object& function) const {
-  if (!can_call(call, function)) return false;
-  const Signature& passed = call.signature;
-  const Signature& expected = function.signature;
-  // Without a prototype no conversion is needed to mix signatures.
+  return can_call(call, function) &&
+         (are_alike(call.signature, function.signature) ||
+          (cast_from_.contains(function.signature.c_type) && cast_to_.contains(call.signature.c_type)));
+}
+
+// Without a prototype no conversion is needed to mix signatures.
+bool SignatureFilter::are_alike(const Signature& passed, const Signature& expected) const {
   if (passed.c_type == kEmptyString || expected.c_type == kEmptyString) return true;
   const auto alike = [](char a, char b) { return a == b || a == '*' || b == '*'; };
-  if (passed.classes == expected.classes &&
-      std::ranges::equal(program_.text(passed.kinds), program_.text(expected.kinds), alike))
-    return true;
-  return cast_from_.contains(expected.c_type) && cast_to_.contains(passed.c_type);
+  return passed.classes == expected.classes &&
+         std::ranges::equal(program_.text(passed.kinds), program_.text(expected.kinds), alike);
+}
+
+// Programs often call a function with pointers to other records than its own. For that, one end of a
+// conversion is evidence enough, as the other may be hidden in a library or a table of offsets.
+bool SignatureFilter::may_be_converted(const Signature& passed, const Signature& expected) const {
+  if (program_.overlaid_functions.contains(pair_key(expected.c_type, passed.c_type))) return true;
+  const bool is_from = cast_from_.contains(expected.c_type);
+  const bool is_to = cast_to_.contains(passed.c_type);
+  return passed.classes == expected.classes ? is_from || is_to : is_from && is_to;
 }
 
 }  // namespace aliasfi

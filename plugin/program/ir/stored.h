@@ -14,7 +14,7 @@ namespace aliasfi {
 constexpr char kSectionName[] = ".aliasfi";
 
 // Raising this needs a reader for every earlier version, and a sample in testsuite/formats.
-constexpr uint32_t kSectionVersion = 5;
+constexpr uint32_t kSectionVersion = 6;
 
 struct Unit {
   Program program;

@@ -98,6 +98,7 @@ class Linker {
     for (size_t unit = 0; unit < units_.size(); ++unit) number_symbols(unit);
     for (size_t unit = 0; unit < units_.size(); ++unit) number_the_rest(unit);
     for (size_t unit = 0; unit < units_.size(); ++unit) move_tables(unit);
+    for (size_t unit = 0; unit < units_.size(); ++unit) note_other_declarations(unit);
     for (size_t unit = 0; unit < units_.size(); ++unit) move_constants(unit);
     build_.begin_function(kStartup);
     build_.begin_next_block();
@@ -105,6 +106,8 @@ class Linker {
     build_.emit(Op::Mark);
     for (size_t unit = 0; unit < units_.size(); ++unit) move_bodies(unit);
     for (size_t unit = 0; maps && unit < units_.size(); ++unit) maps->push_back(map_of(unit));
+    program_.shows_conversions =
+        std::ranges::all_of(units_, [](const Unit& unit) { return unit.program.shows_conversions; });
     program_.unit = build_.string(units_.size() == 1 ? unit_names_.begin()->first : "");
     return std::move(program_);
   }
@@ -284,6 +287,20 @@ class Linker {
       return !object.has(Object::kIfunc) &&
              (past_weak || object.definition != Definition::Weak || object.body);
     });
+  }
+
+  // A function that a unit declares with another type than its definition's is converted, without a cast.
+  void note_other_declarations(size_t unit) {
+    const Program& from = units_[unit].program;
+    const Renumbering& ids = parts_[unit].ids;
+    for (ObjectId id : from.objects.ids()) {
+      if (from.objects[id].kind != ObjectKind::Function || !ids.objects[id]) continue;
+      const StringId declared = ids.strings[from.objects[id].signature.c_type];
+      const StringId defined = program_.objects[resolved(ids.objects[id], true)].signature.c_type;
+      if (declared == defined) continue;
+      program_.cast_from.push_back(defined);
+      program_.cast_to.push_back(declared);
+    }
   }
 
   void move_constants(size_t unit) {

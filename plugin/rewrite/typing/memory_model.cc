@@ -2,6 +2,7 @@
 
 #include "program/ir/fields.h"
 #include "rewrite/typing/agreement.h"
+#include "rewrite/typing/conversions.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/origins.h"
 #include "rewrite/typing/prototypes.h"
@@ -84,6 +85,7 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
   Rewriter build(program);
   drop_idle_number_fields(build, *rules);
   rules->finish(program, known);
+  note_overlaid_functions(program, *rules);
   if (rules->foreign_type()) {
     program.unknown_memory = unknown_memory;
     keep_models_out_of_private_fields(build, rules->foreign_type());

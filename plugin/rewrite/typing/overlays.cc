@@ -168,7 +168,7 @@ void Overlays::lay_over(const Origin& origin, TypeId record, Cast cast) {
           a == Type::kWord && origin.kind == Origin::kElement && !program_.types[origin.type].is_aggregate();
       if (cast == Cast::SpeltOut || (a == b && (fits || a >= Type::kWord)) ||
           (fits && (std::min(a, b) == Type::kVoidPointer || is_in_words)))
-        rules_.join(under.leaf, laid.leaf);
+        rules_.overlay(under.leaf, laid.leaf);
     });
   }
 }
@@ -230,7 +230,7 @@ void Overlays::use_in_access(OriginId id, SpanId span, Cast cast) {
     for_each_part(origin, bytes, [&](const Part& own) {
       const Leaf a = rules_[own.leaf];
       const Leaf b = rules_[leaf];
-      if (cast == Cast::SpeltOut || (a.is_pointer() && b.is_pointer())) rules_.join(own.leaf, leaf);
+      if (cast == Cast::SpeltOut || (a.is_pointer() && b.is_pointer())) rules_.overlay(own.leaf, leaf);
     });
   }
 }

@@ -201,6 +201,12 @@ void TypeRules::join(LeafId a, LeafId b) {
   facts_[b].joined.push_back(a);
 }
 
+void TypeRules::overlay(LeafId a, LeafId b) {
+  if (leaves_[a].is_pointer() && leaves_[b].is_pointer() && leaves_[a].scalar != leaves_[b].scalar)
+    overlaid_.emplace_back(a, b);
+  join(a, b);
+}
+
 void TypeRules::note_copied(LeafId leaf, CopyEnd end, Copied how) {
   Copied& known = facts_[leaf].copied[static_cast<int>(end)];
   known = std::max(known, how);
@@ -255,6 +261,16 @@ Table<LeafId, std::vector<LeafId>> TypeRules::meeting_leaves() const {
         meet(id, bytes);
   }
   return met;
+}
+
+std::vector<std::pair<LeafId, LeafId>> TypeRules::overlaid_leaves() const {
+  std::vector<std::pair<LeafId, LeafId>> pairs = overlaid_;
+  for (const Entry& type : types_)
+    for (LeafId leaf : type.leaves)
+      for (LeafId other : type.leaves)
+        if (leaves_[leaf].is_pointer() && leaves_[leaf].scalar < leaves_[other].scalar)
+          pairs.emplace_back(leaf, other);
+  return pairs;
 }
 
 // A header may declare a record of dummy fields, so that its users can make room for a private one.

@@ -76,6 +76,7 @@ class TypeRules {
   void note_place(const PreparedProgram& program, const AccessType& field, const FieldPlace& place);
   void note_cast_to(int64_t record) { cast_to_.insert(record); }
   void join(LeafId a, LeafId b);
+  void overlay(LeafId a, LeafId b);  // Joins two that a cast is seen to lay on each other.
 
   void note_addressed(LeafId field) { facts_[field].is_addressed = true; }
   void note_copied(LeafId leaf, CopyEnd end, Copied how);
@@ -114,6 +115,9 @@ class TypeRules {
   bool is_copied(ObjectId variable, CopyEnd end) const {
     return copied_variables_[static_cast<int>(end)].contains(variable);
   }
+
+  // The pointers of different types that can lie on each other: by a cast, or in a union.
+  std::vector<std::pair<LeafId, LeafId>> overlaid_leaves() const;
 
   // Of typed accesses that carry addresses. Sorted, with the type itself.
   const std::vector<AccessTypeId>& meeting(AccessTypeId type) const { return types_[type].meeting; }
