@@ -2,10 +2,19 @@
 
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
-#include "output/rules/check_output.h"
 #include "output/rules/lists.h"
 
 namespace aliasfi {
+namespace {
+
+// Only the built code shows the interrupts of firmware, and the tasks that a model or a claim names.
+bool has_built_roots(const Request& request, const Program& program) {
+  return program.bare_metal || !request.analysis.model_files.empty();
+}
+
+bool judges_stacks(const Rules& rules) { return rules.has_defaults || rules.checks_stacks; }
+
+}  // namespace
 
 std::vector<StackLimit> limits_of(const Request& request, StackGraph& graph) {
   std::vector<StackLimit> limits = request.limits;
@@ -19,6 +28,35 @@ std::vector<StackLimit> limits_of(const Request& request, StackGraph& graph) {
     limits.push_back(limit);
   }
   return limits;
+}
+
+Sharing sharing_of(const Request& request, const CallGraph& graph, const StackGraph* stacks) {
+  return find_sharing(graph,
+                      find_activities(graph, has_built_roots(request, graph.program) ? stacks : nullptr));
+}
+
+Selector selector_of(const Analysis& analysis, const CallGraph& graph, const CodeFiles& files,
+                     const StackGraph* stacks) {
+  return {graph, analysis.models, files, find_activities(graph, stacks),
+          stacks && graph.program.bare_metal ? &stacks->code : nullptr};
+}
+
+CheckResult check_of(const Request& request, Analysis& analysis, const CallGraph& graph,
+                     const Selector& selector, const StackReport* report) {
+  CheckResult result{.stacks = report,
+                     .has_baseline = !request.baseline.empty(),
+                     .promises = promises_of(analysis, request.openness == Openness::Closed),
+                     .notices = analysis.solution().notices};
+  const std::vector<StackFigure> figures = report ? stack_figures_of(*report) : std::vector<StackFigure>();
+  std::vector<Finding> of_stacks;
+  if (report && judges_stacks(request.rules)) of_stacks = stack_findings_of(*report, figures);
+  result.findings = check_rules(request.rules, graph, selector, std::move(of_stacks));
+  if (result.has_baseline) {
+    const Baseline baseline = read_baseline(request.baseline);
+    mark_known_findings(baseline, figures, result.findings);
+    result.changes = changes_of(baseline.stacks, figures);
+  }
+  return result;
 }
 
 RuleCommands::RuleCommands(const Request& request, Analysis& analysis, const CodeFiles& files,
@@ -38,7 +76,7 @@ bool RuleCommands::has(const std::string& command) {
 bool RuleCommands::needs_built_code(const Request& request, const Program& program) {
   if (request.command == "unused") return false;
   // A model may give a task's stack a size. A baseline is made from JSON, and compares the stacks.
-  return program.bare_metal || !request.analysis.model_files.empty() ||
+  return has_built_roots(request, program) ||
          (request.command == "check" &&
           (request.rules.checks_stacks || request.format == "json" || !request.baseline.empty()));
 }
@@ -50,13 +88,12 @@ std::string RuleCommands::run() {
     const std::vector<UnusedFunction> unused = find_unused(graph_, files_);
     return as_json ? unused_json(program, unused) : unused_text(program, unused);
   }
-  std::vector<Activity> activities = find_activities(graph_, stacks_ ? &*stacks_ : nullptr);
+  const StackGraph* stacks = stacks_ ? &*stacks_ : nullptr;
   if (request_.command == "shared") {
-    const Sharing sharing = find_sharing(graph_, std::move(activities));
+    const Sharing sharing = sharing_of(request_, graph_, stacks);
     return as_json ? sharing_json(program, sharing) : sharing_text(program, sharing);
   }
-  const Selector selector(graph_, analysis_.models, files_, std::move(activities),
-                          stacks_ && program.bare_metal ? &stacks_->code : nullptr);
+  const Selector selector = selector_of(analysis_, graph_, files_, stacks);
   if (request_.command == "check") return check(selector);
   return answer_path(request_.path, graph_, selector,
                      promises_of(analysis_, request_.openness == Openness::Closed), sources_, as_json);
@@ -64,26 +101,12 @@ std::string RuleCommands::run() {
 
 std::string RuleCommands::check(const Selector& selector) {
   const Rules& rules = request_.rules;
-  CheckResult result{.has_baseline = !request_.baseline.empty(),
-                     .promises = promises_of(analysis_, request_.openness == Openness::Closed),
-                     .notices = analysis_.solution().notices};
   std::optional<StackReport> report;
-  std::vector<StackFigure> figures;
-  std::vector<Finding> of_stacks;
   if (stacks_ && (!stacks_->roots.empty() || rules.checks_stacks)) {
-    result.stacks = &report.emplace(*stacks_, std::vector<std::string>(), limits_of(request_, *stacks_));
-    figures = stack_figures_of(*report);
-    if (rules.has_defaults || rules.checks_stacks) {
-      of_stacks = stack_findings_of(*report, figures);
-      warnings = report->warnings;
-    }
+    report.emplace(*stacks_, std::vector<std::string>(), limits_of(request_, *stacks_));
+    if (judges_stacks(rules)) warnings = report->warnings;
   }
-  result.findings = check_rules(rules, graph_, selector, std::move(of_stacks));
-  if (result.has_baseline) {
-    const Baseline baseline = read_baseline(request_.baseline);
-    mark_known_findings(baseline, figures, result.findings);
-    result.changes = changes_of(baseline.stacks, figures);
-  }
+  const CheckResult result = check_of(request_, analysis_, graph_, selector, report ? &*report : nullptr);
   is_rule_broken = result.failures() != 0;
   if (request_.format == "openvex") return check_openvex(result, rules, request_.files.front());
   return request_.format == "text"   ? check_text(result, sources_)

@@ -1,10 +1,12 @@
 // The commands that decide something from the call graph: path, check, shared and unused.
 #pragma once
 
+#include "ask/rules/sharing.h"
 #include "ask/stack/stacks.h"
 #include "cli/commands.h"
 #include "driver/analysis.h"
 #include "output/report/sources.h"
+#include "output/rules/check_output.h"
 
 namespace aliasfi {
 
@@ -37,5 +39,13 @@ class RuleCommands {
 // Those of the project's file, but for the roots that the command line gives a limit. Throws an Error with
 // the line.
 std::vector<StackLimit> limits_of(const Request& request, StackGraph& graph);
+
+// The commands and the page both get their answers from these. `stacks` and `report` may be null.
+Sharing sharing_of(const Request& request, const CallGraph& graph, const StackGraph* stacks);
+Selector selector_of(const Analysis& analysis, const CallGraph& graph, const CodeFiles& files,
+                     const StackGraph* stacks);
+// Throws Error.
+CheckResult check_of(const Request& request, Analysis& analysis, const CallGraph& graph,
+                     const Selector& selector, const StackReport* report);
 
 }  // namespace aliasfi

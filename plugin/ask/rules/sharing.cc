@@ -43,7 +43,7 @@ class SharingFinder {
       for (CellId cell : sets_.elements<CellId>(cells))
         if (can_be_shared(memory_[cell].object, activations))
           by_object[memory_[cell].object][cell].add(accesses);
-    std::map<std::pair<bool, std::string>, std::pair<Position, Accesses>> by_name;
+    std::map<std::pair<bool, std::string>, std::pair<ObjectId, Accesses>> by_name;
     for (const auto& [id, cells] : by_object) {
       const Object& object = program_.objects[id];
       for (const auto& [cell, own] : cells) {
@@ -59,15 +59,15 @@ class SharingFinder {
                       names.cell(other) != names.cell(cell);
         }
         if (is_shared(has_part ? own : all)) {
-          auto& [position, listed] = by_name[{object.kind == ObjectKind::Heap, names.cell(cell)}];
-          position = object.position;
+          auto& [whole, listed] = by_name[{object.kind == ObjectKind::Heap, names.cell(cell)}];
+          whole = id;
           listed.add(has_part ? own : all);
         }
       }
     }
     for (const auto& [key, entry] : by_name) {
-      SharedVariable& variable =
-          found_.variables.emplace_back(SharedVariable{key.second, entry.first, entry.second.guard});
+      SharedVariable& variable = found_.variables.emplace_back(SharedVariable{
+          key.second, entry.first, program_.objects[entry.first].position, entry.second.guard});
       for (const auto& [who, position] : entry.second.first)
         variable.uses.push_back({who.first, who.second, position});
     }

@@ -14,10 +14,13 @@ struct SharedVariable {
   enum class Guard { None, Volatile, Atomic };  // What all its accesses are.
 
   std::string name;
+  ObjectId object;  // That it is, or lies in.
   Position position;
   Guard guard = Guard::None;
   std::vector<Use> uses;
 };
+
+constexpr std::string_view kGuardNames[] = {"plain", "volatile", "atomic"};
 
 struct Sharing {
   std::vector<Activity> activities;

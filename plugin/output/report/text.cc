@@ -54,6 +54,16 @@ std::string fact_start(const std::string& location, const std::string& kind, con
   return fmt::format("{}{}{:6} {:8} ", location, location.empty() ? "" : "  ", kind, subject);
 }
 
+std::vector<std::string> marks_of_call(const CallGraph& graph, const CallEntry& call) {
+  std::vector<std::string> marks;
+  if (call.via) marks.push_back("via " + via_title(graph, call.via));
+  if (call.indirect && !call.via) marks.emplace_back("indirect");
+  if (call.external && !call.indirect) marks.emplace_back("unknown code");
+  if (call.has_no_target) marks.emplace_back("no target");
+  if (call.recursive) marks.emplace_back("recursive");
+  return marks;
+}
+
 std::string call_graph_text(const CallGraph& graph) {
   const PreparedProgram& program = graph.program;
   const SharedTargets shared(graph.calls);
@@ -67,12 +77,7 @@ std::string call_graph_text(const CallGraph& graph) {
   };
   std::string out;
   for (const CallEntry& call : graph.calls) {
-    std::vector<std::string> marks;
-    if (call.via) marks.push_back("via " + via_title(graph, call.via));
-    if (call.indirect && !call.via) marks.emplace_back("indirect");
-    if (call.external && !call.indirect) marks.emplace_back("unknown code");
-    if (call.has_no_target) marks.emplace_back("no target");
-    if (call.recursive) marks.emplace_back("recursive");
+    std::vector<std::string> marks = marks_of_call(graph, call);
     if (!graph.reachable[call.caller]) marks.emplace_back("never runs");
     const std::string location = location_text(program, call.position);
     append_line(out, fmt::format("{}{}{} calls {}{}", location, location.empty() ? "" : "  ",

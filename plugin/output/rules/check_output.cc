@@ -164,9 +164,8 @@ std::string check_text(const CheckResult& result, Sources& sources) {
                             known == 0 ? "" : fmt::format(", {} in the baseline", known));
 }
 
-std::string check_json(const CheckResult& result) {
+void write_check(JsonWriter& json, const CheckResult& result) {
   const RuleFindings& findings = result.findings;
-  JsonWriter json;
   json.key("baseline").count(kBaselineVersion);
   json.key("passed").flag(result.failures() == 0);
   json.key("rules").texts(findings.rules);
@@ -199,6 +198,11 @@ std::string check_json(const CheckResult& result) {
   json.key("calls_without_target").texts(findings.calls_without_target);
   json.key("promises").texts(result.promises);
   json.key("notices").texts(result.notices);
+}
+
+std::string check_json(const CheckResult& result) {
+  JsonWriter json;
+  write_check(json, result);
   return json.finish();
 }
 

@@ -23,6 +23,7 @@ std::vector<StackFigure> stack_figures_of(const StackReport& report);
 std::vector<Finding> stack_findings_of(const StackReport& report, const std::vector<StackFigure>& figures);
 
 std::string check_text(const CheckResult& result, Sources& sources);
+void write_check(JsonWriter& json, const CheckResult& result);
 std::string check_json(const CheckResult& result);
 std::string check_sarif(const CheckResult& result);
 // Throws an Error if there is no advisory.

@@ -8,8 +8,6 @@
 namespace aliasfi {
 namespace {
 
-constexpr std::string_view kGuardNames[] = {"plain", "volatile", "atomic"};
-
 std::string_view kind_of(const Activity& activity) { return kRootKindNames[static_cast<int>(activity.kind)]; }
 
 uint64_t total_of(const std::vector<UnusedFunction>& unused) {
