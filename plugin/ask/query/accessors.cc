@@ -24,6 +24,7 @@ std::string text_of(const PreparedProgram& program, FunctionId function, Stateme
 
 // The scalars of the variable. None where an access of any type may touch it.
 std::vector<AccessType> fields_of(const PreparedProgram& program, const Place& variable) {
+  if (!program.rules) return {};
   if (variable.field.record) return {variable.field};
   std::vector<AccessType> fields;
   bool is_storage = !variable.type || variable.is_in_union;
@@ -33,6 +34,19 @@ std::vector<AccessType> fields_of(const PreparedProgram& program, const Place& v
       is_storage |= scalar.filler_size != 0 || !scalar.bytes.at.exact() || !scalar.field.record;
     });
   return is_storage ? std::vector<AccessType>() : fields;
+}
+
+bool can_touch(const PreparedProgram& program, AccessTypeId type, const std::vector<AccessType>& fields) {
+  return fields.empty() || any_of(fields, [&](const AccessType& field) {
+           return program.rules->can_touch(program, type, field);
+         });
+}
+
+// A copy carries text along, but its other parts say which bytes it touches. So that part has none.
+std::optional<Span> bytes_touched(Span span) {
+  if (span.as({}) == Span::text()) return std::nullopt;
+  span.content = Content::Bytes;
+  return span;
 }
 
 }  // namespace
@@ -51,28 +65,20 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
     bytes.content = Content::Bytes;
     if (const CellId cell = memory.cell(pointer, bytes)) parts[object].push_back(memory[cell].span);
   }
-  const std::vector<AccessType> fields =
-      program.rules ? fields_of(program, variable) : std::vector<AccessType>();
-
+  const std::vector<AccessType> fields = fields_of(program, variable);
   HashMap<AccessTypeId, bool> fitting;
   const auto fits = [&](AccessTypeId type) {
-    return fields.empty() || memoised(fitting, type, [&] {
-             return any_of(fields, [&](const AccessType& field) {
-               return program.rules->can_touch(program, type, field);
-             });
-           });
+    return memoised(fitting, type, [&] { return can_touch(program, type, fields); });
   };
   HashMap<uint64_t, Set> hits;
   const auto hit = [&](Set pointers, SpanId span) {
-    // A copy carries text along, but its other parts say which bytes it touches.
-    Span touched = program.spans[span];
-    if (touched.as({}) == Span::text()) return false;
-    touched.content = Content::Bytes;
+    const std::optional<Span> touched = bytes_touched(program.spans[span]);
+    if (!touched) return false;
     return !sets.map<AddressId>(
                     pointers, hits, span.index,
                     [&](AddressId pointer) {
                       const auto spans = parts.find(memory[pointer].object);
-                      const CellId cell = spans == parts.end() ? CellId() : memory.cell(pointer, touched);
+                      const CellId cell = spans == parts.end() ? CellId() : memory.cell(pointer, *touched);
                       return cell && any_of(
                                          spans->second,
                                          [&](const Span& part) { return overlap(part, memory[cell].span); })
@@ -99,6 +105,37 @@ Accessors find_accessors(Solution& solution, const Place& variable, Op op) {
   };
   found.erase(std::unique(found.begin(), found.end(), same), found.end());
   return accessors;
+}
+
+std::vector<FunctionAccesses> accesses_by_function(Solution& solution) {
+  const PreparedProgram& program = solution.program;
+  Memory& memory = solution.workspace.memory;
+  Table<ObjectId, std::optional<std::vector<AccessType>>> fields(program.objects.size());
+  HashMap<uint64_t, bool> fitting;
+  const auto fits = [&](ObjectId id, AccessTypeId type) {
+    if (!fields[id]) fields[id] = fields_of(program, {.type = program.objects[id].type});
+    return fields[id]->empty() ||
+           memoised(fitting, pair_key(id, type), [&] { return can_touch(program, type, *fields[id]); });
+  };
+  HashMap<uint64_t, Set> known;
+  std::vector<FunctionAccesses> all;
+  for (FunctionId function : program.source_functions()) {
+    FunctionAccesses own{function};
+    for (StatementId id : program.statements_of(function)) {
+      const Statement& statement = program.statements[id];
+      if (statement.op != Op::Load && statement.op != Op::Store) continue;
+      const std::optional<Span> touched = bytes_touched(program.spans[statement.span]);
+      if (!touched) continue;
+      const Set objects = solution.workspace.sets.map<AddressId>(
+          solution.points_to(statement.pointer), known, statement.span.index, [&](AddressId pointer) {
+            const ObjectId object = memory[pointer].object;
+            return fits(object, touched->type) && memory.cell(pointer, *touched) ? object : ObjectId();
+          });
+      if (!objects.empty()) own.accesses.push_back({statement.position, statement.op, objects});
+    }
+    if (!own.accesses.empty()) all.push_back(std::move(own));
+  }
+  return all;
 }
 
 }  // namespace aliasfi

@@ -20,4 +20,18 @@ struct Accessors {
 // `op` is Op::Load or Op::Store.
 Accessors find_accessors(Solution& solution, const Place& variable, Op op);
 
+struct ObjectAccess {
+  Position position;
+  Op op;
+  Set objects;  // Never empty.
+};
+
+struct FunctionAccesses {
+  FunctionId function;
+  std::vector<ObjectAccess> accesses;
+};
+
+// What find_accessors gives for all whole variables, in one pass, but for the accesses through `external`.
+std::vector<FunctionAccesses> accesses_by_function(Solution& solution);
+
 }  // namespace aliasfi
