@@ -64,8 +64,12 @@ build/generated/%.models.inc: plugin/rewrite/models/%.models
 $(foreach flavour,plain sanitized,build/$(flavour)/plugin/rewrite/models.o): $(MODELS)
 
 PAGE := $(patsubst %,build/generated/page.%.inc,html css js)
-$(PAGE): build/generated/%.inc: plugin/output/browser/%
-	@mkdir -p $(@D) && { printf 'R"page('; cat $<; echo ')page"'; } > $@
+# The page has one script, in which each of these files may use what the others export. The last one starts it.
+SCRIPT := elements data source functions variables files stacks rules diagnosis summary search navigation
+build/generated/page.js.inc: $(SCRIPT:%=plugin/output/browser/script/%.js)
+build/generated/page.html.inc build/generated/page.css.inc: build/generated/%.inc: plugin/output/browser/%
+$(PAGE):
+	@mkdir -p $(@D) && { printf 'R"page('; cat $^; echo ')page"'; } > $@
 $(foreach flavour,plain sanitized,build/$(flavour)/plugin/output/browser.o): $(PAGE)
 
 FLAGS_plain = $(CXXFLAGS) -fPIC -fvisibility=hidden -Itestsuite

@@ -58,7 +58,8 @@ GROUPS = {
         "bash-completion",
         "chromium",
         "chromium-driver",
-        "python3-selenium",
+        "firefox-esr",
+        "python3-websocket",
         "fonts-dejavu-core",
     ],
     "lint": [
@@ -69,7 +70,7 @@ GROUPS = {
         "libgtest-dev",
         "eslint",
         "node-css-tree",
-        "python3-selenium",
+        "python3-websocket",
     ],
     "corpus": [
         "dpkg-dev",

@@ -10,11 +10,11 @@
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
 #include "base/support/files.h"
+#include "cli/page_command.h"
 #include "cli/progress.h"
 #include "cli/rule_commands.h"
 #include "cli/trace_check.h"
 #include "cli/watchdog.h"
-#include "output/browser/page.h"
 #include "output/diagnosis/diagnosis_output.h"
 #include "output/report/graphs.h"
 #include "output/report/json.h"
@@ -318,13 +318,9 @@ class Command {
   }
 
   std::string page() {
-    const CallGraph calls(analysis_->solution());
-    StackGraph stacks(built_code_.get(), code_files_, calls, analysis_->models);
-    StackReport report(stacks, {}, limits_of(request_, stacks));
-    std::vector<std::string> warnings = report.warnings;
-    Sources sources(source_folders());
-    std::string page = report_page(request_.files.front(), *analysis_, calls, stacks, report, diagnosed(0),
-                                   sources, warnings);
+    std::vector<std::string> warnings;
+    std::string page = page_of(request_, *analysis_, code_files_, built_code_.get(), diagnosed(0),
+                               Sources(source_folders()), warnings);
     warn(warnings);
     return page;
   }

@@ -211,10 +211,7 @@ class CommandLine {
     CLI::App& check = takes_files(
         add_command("check", "Checks the project's rules, or those that are right for any program",
                     {"text", "json", "sarif", "openvex"}));
-    check
-        .add_option("--baseline", request.baseline,
-                    "fail only for what is not in this earlier output of --format=json")
-        ->type_name("FILE");
+    add_baseline(check, "fail only for what is not in this earlier output of --format=json");
     add_sources(check);
     takes_files(add_command("shared", "The variables that several tasks, threads or handlers may touch"));
     takes_files(
@@ -238,10 +235,15 @@ class CommandLine {
              request.source_folders);
   }
 
+  void add_baseline(CLI::App& command, const std::string& help) {
+    command.add_option("--baseline", request.baseline, help)->type_name("FILE");
+  }
+
   void add_page() {
     CLI::App& page =
         takes_files(add_command("report", "One page to browse the answers in, with the source", {"html"}));
     add_suggestions(page, "measure up to N remedies, as diagnose does (default 0)");
+    add_baseline(page, "set aside the findings in this earlier output of check --format=json");
     add_sources(page);
   }
 

@@ -1,21 +1,12 @@
-// The page's functions, with their source, their calls and their dereferences.
+// The page's functions, with their frames, their calls and their dereferences.
 #pragma once
 
 #include "ask/stack/stacks.h"
-#include "output/report/json_writer.h"
-#include "output/report/sources.h"
+#include "output/browser/tables.h"
 
 namespace aliasfi {
 
-using FunctionNumbers = HashMap<ObjectId, uint32_t>;
-
-struct CodeData {
-  FunctionNumbers numbers;
-  bool has_source = false;
-  std::vector<std::string> changed;  // The source files that are newer than the built file.
-};
-
-CodeData write_code_data(JsonWriter& json, const CallGraph& graph, const StackGraph& stacks,
-                         const Depths& depths, const Sources& sources, const std::string& built);
+void write_code_data(JsonWriter& json, PageTables& tables, const CallGraph& graph, const StackGraph& stacks,
+                     const Depths& depths);
 
 }  // namespace aliasfi

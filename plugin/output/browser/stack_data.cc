@@ -35,7 +35,7 @@ std::vector<Row> rows_of(const BuiltCode& code, const Depths& depths, const Stac
 }
 
 void write_steps(JsonWriter& json, const StackGraph& graph, const std::vector<PathStep>& path,
-                 const FunctionNumbers& numbers) {
+                 const PageTables& tables) {
   json.open_array();
   for (const PathStep& step : path) {
     json.open_array();
@@ -43,9 +43,8 @@ void write_steps(JsonWriter& json, const StackGraph& graph, const std::vector<Pa
     json.count(step.bytes);
     json.count(step.times);
     if (const Object* source = graph.source_of(step.routine))
-      if (const auto number = numbers.find(ObjectId(source - graph.program.objects.data()));
-          number != numbers.end())
-        json.count(number->second);
+      if (const auto number = tables.function(ObjectId(source - graph.program.objects.data())))
+        json.count(*number);
     json.close_array();
   }
   json.close_array();
@@ -54,7 +53,7 @@ void write_steps(JsonWriter& json, const StackGraph& graph, const std::vector<Pa
 }  // namespace
 
 void write_stack_data(JsonWriter& json, const StackGraph& graph, StackReport& report,
-                      const FunctionNumbers& numbers) {
+                      const PageTables& tables) {
   json.key("roots").count(graph.roots.size());
   report.keep_most_urgent(kMostRoots);
   json.key("stack").object([&] { report.write(json); });
@@ -66,7 +65,7 @@ void write_stack_data(JsonWriter& json, const StackGraph& graph, StackReport& re
       // A task's own path may start in its kernel's trampoline.
       const bool is_deepest = row.first == stack->root.routine;
       write_steps(json.key("steps"), graph, is_deepest ? stack->path : report.depths().path(row.first),
-                  numbers);
+                  tables);
     });
   });
 }

@@ -2,13 +2,13 @@
 // the deepest others that branch off it.
 #pragma once
 
-#include "output/browser/code_data.h"
+#include "output/browser/tables.h"
 #include "output/stack/stack_report.h"
 
 namespace aliasfi {
 
 // Of a great many roots, `report` keeps only the most urgent.
 void write_stack_data(JsonWriter& json, const StackGraph& graph, StackReport& report,
-                      const FunctionNumbers& numbers);
+                      const PageTables& tables);
 
 }  // namespace aliasfi

@@ -1,0 +1,3 @@
+n += recurs (n);
+n *= 2;
+n += grows (n);
