@@ -103,12 +103,31 @@ class SharingFinder {
     return access.has(Statement::kVolatile) ? Guard::Volatile : Guard::None;
   }
 
+  static bool starts_thread(const Call& call) { return call.kind == CallKind::Thread && !call.only_binds; }
+
+  // A model takes a function to read and write the numbers behind each pointer that it is given. But one that
+  // starts a thread only hands the thread's argument on, and each such argument would count as shared.
+  // A pointer that is passed twice has another use too. A call that a model replaces lists no arguments.
+  bool is_only_handed_on(const Statement& access, const Statement& call, const Statement& start) const {
+    const auto times_passed = [&](const Statement& by) {
+      return std::ranges::count_if(program_.calls[by.call].arguments, [&](const Argument& each) {
+        return contains(each.parts, access.pointer);
+      });
+    };
+    return access.position == start.position &&
+           program_.spans[access.span] == Span::onward().as(kNumberAccess) && times_passed(start) == 1 &&
+           times_passed(call) <= 1;
+  }
+
   void note_accesses(FunctionId function) {
     const Statement* call = nullptr;
+    const Statement* start = nullptr;
     for (StatementId id : program_.statements_of(function)) {
       const Statement& access = program_.statements[id];
       if (access.call && !program_.calls[access.call].via) call = &access;
+      if (access.call) start = starts_thread(program_.calls[access.call]) ? &access : nullptr;
       if (access.op != Op::Load && access.op != Op::Store) continue;
+      if (call && start && is_only_handed_on(access, *call, *start)) continue;
       // A number that is moved has a second access, which says nothing new.
       const Span& span = program_.spans[access.span];
       if (span.as({}) == Span::text() ||
