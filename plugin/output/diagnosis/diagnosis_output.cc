@@ -43,9 +43,9 @@ std::string cause_text(const PreparedProgram& program, const Cause& cause) {
       cause.records != 0
           ? fmt::format("up to {} record types in a block; reaches {}", cause.records,
                         counted(cause.dereferences, "dereference"))
-          : fmt::format("reaches {} and {}; is the only cause at {} and {}", counted(cause.calls, "call"),
-                        counted(cause.dereferences, "dereference"), cause.calls_alone,
-                        cause.dereferences_alone);
+          : fmt::format("reaches {} and {}; removing it alone would clear {} and {}",
+                        counted(cause.calls, "call"), counted(cause.dereferences, "dereference"),
+                        counted(cause.calls_alone, "call"), counted(cause.dereferences_alone, "dereference"));
   return fmt::format("{}\n   {}\n{}",
                      printable(fmt::format("{}: {}{}", cause.kind, join(subjects, ", "),
                                            place.empty() ? "" : "  (" + place + ')')),
@@ -88,8 +88,8 @@ std::string diagnosis_text(const PreparedProgram& program, const Diagnosis& diag
   }
   if (any_of(diagnosis.causes, [](const Cause& cause) { return !cause.remedy.model.empty(); }))
     text +=
-        "\nA model is a guess from the prototype. Hold its promise against the function, and run aliasfi "
-        "verify.\n";
+        "\nA model is a guess from the prototype. Read the function to see that its promise is true, and run "
+        "aliasfi verify.\n";
   if (!diagnosis.without_gain.empty()) text += "\nTried without a gain\n";
   for (const Remedy& remedy : diagnosis.without_gain)
     text += fmt::format("   {}\n", printable(spelled_remedy(remedy)));

@@ -72,8 +72,9 @@ class Comparison {
       for (const std::string& notice : row.notices) out += fmt::format("  note: {}\n", printable(notice));
     }
     for (const Difference& difference : differences_) {
-      out += fmt::format("\n;; {} and {} differ at {} sites\n", name_of(difference.first.solver),
-                         name_of(difference.second.solver), difference.sites.size());
+      out += fmt::format("\n;; {} and {} differ at {} site{}\n", name_of(difference.first.solver),
+                         name_of(difference.second.solver), difference.sites.size(),
+                         difference.sites.size() == 1 ? "" : "s");
       for (SiteId id : shown(difference)) {
         const Site& site = program_.sites[id];
         out += printable(fmt::format("{}{}; {}",
