@@ -94,6 +94,24 @@ class Survey {
     return stack;
   }
 
+  // The routines that have a reason, and all that lead to one.
+  Table<RoutineId, bool> unbounded() const {
+    Table<RoutineId, std::vector<RoutineId>> callers(routines_.size());
+    std::vector<RoutineId> pending;
+    for (RoutineId id : routines_.ids()) {
+      for (RoutineId callee : callees_[id]) callers[callee].push_back(id);
+      if (!reasons_[id].empty()) pending.push_back(id);
+    }
+    Table<RoutineId, bool> is_unbounded(routines_.size());
+    while (!pending.empty()) {
+      const RoutineId id = take_last(pending);
+      if (is_unbounded[id]) continue;
+      is_unbounded[id] = true;
+      pending.insert(pending.end(), callers[id].begin(), callers[id].end());
+    }
+    return is_unbounded;
+  }
+
  private:
   // A trampoline's other calls, such as the one that ends a task, run on the same stack.
   void lay_under(Stack& stack, RoutineId trampoline) const {
@@ -231,6 +249,10 @@ std::vector<RoutineId> StackGraph::find(const std::string& name, bool may_be_inl
     throw Error("'{}' has no code of its own: it was inlined wherever it is called, or left out", name);
   sort_unique(found);
   return found;
+}
+
+Table<RoutineId, bool> unbounded_routines(const StackGraph& graph, const Depths& depths) {
+  return Survey(graph, graph.code, depths).unbounded();
 }
 
 Stacks measure_stacks(const StackGraph& graph, const Depths& depths) {

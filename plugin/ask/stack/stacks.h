@@ -64,6 +64,9 @@ struct Stacks {
   std::optional<SharedStack> shared;
 };
 
+// For each routine, whether it would be unbounded as a root.
+Table<RoutineId, bool> unbounded_routines(const StackGraph& graph, const Depths& depths);
+
 Stacks measure_stacks(const StackGraph& graph, const Depths& depths);
 // The same for `code`, which is the graph's own or its uncut one.
 Stacks measure_stacks(const StackGraph& graph, const BuiltCode& code, const Depths& depths);

@@ -11,24 +11,6 @@
 namespace aliasfi {
 namespace {
 
-// The routines that have a gap or a recursion, and all that lead to one.
-Table<RoutineId, bool> unbounded_routines(const BuiltCode& code, const Depths& depths) {
-  Table<RoutineId, std::vector<RoutineId>> callers(code.routines.size());
-  std::vector<RoutineId> pending;
-  for (RoutineId id : code.routines.ids()) {
-    for (const RoutineCall& call : code.routines[id].calls) callers[call.callee].push_back(id);
-    if (!code.routines[id].gaps.empty() || depths.recursion_at(id)) pending.push_back(id);
-  }
-  Table<RoutineId, bool> is_unbounded(code.routines.size());
-  while (!pending.empty()) {
-    const RoutineId id = take_last(pending);
-    if (is_unbounded[id]) continue;
-    is_unbounded[id] = true;
-    pending.insert(pending.end(), callers[id].begin(), callers[id].end());
-  }
-  return is_unbounded;
-}
-
 using CallsByCaller = HashMap<ObjectId, std::vector<const CallEntry*>>;
 
 CallsByCaller by_caller(const CallGraph& graph) {
@@ -53,7 +35,7 @@ class CodeWriter {
         program_(graph.program),
         stacks_(stacks),
         depths_(depths),
-        is_unbounded_(unbounded_routines(stacks.code, depths)),
+        is_unbounded_(unbounded_routines(stacks, depths)),
         calls_(by_caller(graph)),
         folded_calls_(by_caller(folded_)) {}
 
