@@ -11,13 +11,23 @@ namespace {
 
 using Guard = SharedVariable::Guard;
 
+using Use = SharedVariable::Use;
+
+bool by_user(const Use& a, const Use& b) {
+  return std::tie(a.activity, a.writes) < std::tie(b.activity, b.writes);
+}
+
 struct Accesses {
-  std::map<std::pair<size_t, bool>, Position> first;  // By activity, and whether it writes.
+  std::vector<Use> uses;  // In the order of by_user.
   Guard guard = Guard::Atomic;
 
+  // A large program adds to each cell thousands of times, and seldom anything new.
   void add(const Accesses& more) {
-    first.insert(more.first.begin(), more.first.end());
     guard = std::min(guard, more.guard);
+    if (std::ranges::includes(uses, more.uses, by_user)) return;
+    std::vector<Use> both;
+    std::ranges::set_union(uses, more.uses, std::back_inserter(both), by_user);
+    uses = std::move(both);
   }
 };
 
@@ -65,11 +75,10 @@ class SharingFinder {
         }
       }
     }
-    for (const auto& [key, entry] : by_name) {
-      SharedVariable& variable = found_.variables.emplace_back(SharedVariable{
-          key.second, entry.first, program_.objects[entry.first].position, entry.second.guard});
-      for (const auto& [who, position] : entry.second.first)
-        variable.uses.push_back({who.first, who.second, position});
+    for (auto& [key, entry] : by_name) {
+      auto& [object, accesses] = entry;
+      found_.variables.push_back(
+          {key.second, object, program_.objects[object].position, accesses.guard, std::move(accesses.uses)});
     }
     return std::move(found_);
   }
@@ -137,7 +146,7 @@ class SharingFinder {
       found_.unknown_accesses += solution_.has_external(pointers);
       Accesses own{.guard = guard_of(id, call)};
       for (size_t activity : runs_in_[symbol_of(program_, function)])
-        own.first.emplace(std::pair(activity, access.op == Op::Store), access.position);
+        own.uses.push_back({activity, access.op == Op::Store, access.position});
       // Each activity has its own instance of a local that it names.
       const ObjectId named = program_.constant_object(access.pointer);
       if (named && program_.objects[named].kind == ObjectKind::Local &&
@@ -161,9 +170,9 @@ class SharingFinder {
   }
 
   bool is_shared(const Accesses& accesses) const {
-    const size_t one = accesses.first.begin()->first.first;
-    return any_of(accesses.first, [](const auto& use) { return use.first.second; }) &&
-           (found_.activities[one].is_many || accesses.first.rbegin()->first.first != one);
+    const size_t one = accesses.uses.front().activity;
+    return any_of(accesses.uses, [](const Use& use) { return use.writes; }) &&
+           (found_.activities[one].is_many || accesses.uses.back().activity != one);
   }
 
   const CallGraph& graph_;
