@@ -205,7 +205,7 @@ def stack(programs: Programs, runs: int) -> None:
 
 
 def page(programs: Programs, runs: int) -> None:
-    import browser  # Only this table needs Selenium.
+    import browser  # Only this table needs the websocket library.
 
     rows = []
     for program in programs:
