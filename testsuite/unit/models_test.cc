@@ -33,9 +33,11 @@ TEST(ModelParser, NamesTheLineAndTheCause) {
 
 TEST(ModelParser, NeedsAVersionThatItKnows) {
   EXPECT_EQ(error_of([] { parse_models("f: plain", "m"); }),
-            "m:1: a model file starts with the line 'aliasfi-models 3'");
-  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 4", "m"); }),
-            "m:1: format version 4 is newer than this aliasfi reads (3); upgrade aliasfi");
+            "m:1: a model file starts with the line 'aliasfi-models 4'");
+  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 5", "m"); }),
+            "m:1: format version 5 is newer than this aliasfi reads (4); upgrade aliasfi");
+  EXPECT_EQ(error_of([] { parse_models("aliasfi-models 3\nf: blocks", "m"); }),
+            "m:2: 'blocks' needs format version 4; start the file with 'aliasfi-models 4'");
   EXPECT_EQ(error_of([] { parse_models("aliasfi-models 2\nf: later($1)", "m"); }),
             "m:2: 'later' needs format version 3; start the file with 'aliasfi-models 3'");
   EXPECT_EQ(error_of([] { parse_models("aliasfi-models 1\nf: frame(8)", "m"); }),

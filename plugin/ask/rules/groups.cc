@@ -1,95 +1,14 @@
 #include "ask/rules/groups.h"
 
+#include <ranges>
+
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
+#include "program/ir/binding.h"
 #include "program/ir/symbols.h"
 
 namespace aliasfi {
 namespace {
-
-// A number after a colon is the place of the argument that is the timeout. Input and output count as
-// blocking, as nothing shows whether a descriptor would.
-constexpr std::string_view kBlocking[] = {
-    // The C and C++ libraries.
-    "sleep:1 usleep:1 nanosleep clock_nanosleep thrd_sleep pause sigsuspend sigwait sigwaitinfo",
-    "sigtimedwait wait waitpid waitid wait3 wait4 system pclose poll:3 ppoll select pselect epoll_wait:4",
-    "epoll_pwait:4 accept accept4 connect read pread readv recv recvfrom recvmsg write pwrite writev send",
-    "sendto sendmsg fsync fdatasync flock lockf tcdrain getaddrinfo getnameinfo gethostbyname mq_send",
-    "mq_receive mq_timedsend mq_timedreceive msgsnd msgrcv semop sem_wait sem_timedwait sem_clockwait",
-    "pthread_join pthread_timedjoin_np pthread_mutex_lock pthread_mutex_timedlock pthread_mutex_clocklock",
-    "pthread_cond_wait pthread_cond_timedwait pthread_cond_clockwait pthread_rwlock_rdlock",
-    "pthread_rwlock_wrlock pthread_rwlock_timedrdlock pthread_rwlock_timedwrlock pthread_barrier_wait",
-    "pthread_spin_lock thrd_join mtx_lock mtx_timedlock cnd_wait cnd_timedwait printf vprintf fprintf",
-    "vfprintf iprintf puts fputs putchar putc fputc fwrite fflush perror syslog scanf fscanf getchar getc",
-    "fgetc fgets fread getline getdelim _ZNSt6thread4joinEv",
-    "_ZNSt18condition_variable4waitERSt11unique_lockISt5mutexE",
-    // FreeRTOS.
-    "vTaskDelay:1 vTaskDelayUntil xTaskDelayUntil xQueueGenericSend:3 xQueueReceive:3",
-    "xQueueGenericReceive:3 xQueuePeek:3 xQueueSemaphoreTake:2 xQueueTakeMutexRecursive:2",
-    "xQueueSelectFromSet:2 xEventGroupWaitBits:5 xEventGroupSync:4 xStreamBufferSend:4",
-    "xStreamBufferReceive:4 xTaskGenericNotifyWait:5 ulTaskGenericNotifyTake:3 xTaskNotifyWait:4",
-    "ulTaskNotifyTake:2 xTimerGenericCommand:5 xTimerGenericCommandFromTask:5 xTimerPendFunctionCall:4",
-    // CMSIS-RTOS2.
-    "osDelay:1 osDelayUntil osThreadJoin osThreadFlagsWait:3 osEventFlagsWait:4 osMutexAcquire:2",
-    "osSemaphoreAcquire:2 osMemoryPoolAlloc:2 osMessageQueuePut:4 osMessageQueueGet:4",
-    // ThreadX, whose names also come with _tx_ and _txe_.
-    "tx_thread_sleep:1 tx_queue_send:3 tx_queue_front_send:3 tx_queue_receive:3 tx_semaphore_get:2",
-    "tx_mutex_get:2 tx_event_flags_get:5 tx_byte_allocate:4 tx_block_allocate:3",
-    // Zephyr, whose names also come with z_impl_.
-    "k_sleep:1 k_msleep:1 k_usleep:1 k_thread_join:2 k_sem_take:2 k_mutex_lock:2 k_condvar_wait:3",
-    "k_queue_get:2 k_stack_pop:3 k_msgq_put:3 k_msgq_get:3 k_poll:3 k_mem_slab_alloc:3 k_heap_alloc:3",
-    "k_event_wait:4 k_timer_status_sync k_work_flush",
-    // RIOT.
-    "mutex_lock rmutex_lock msg_receive msg_send_receive sema_wait cond_wait thread_sleep",
-    "thread_flags_wait_any thread_flags_wait_all thread_flags_wait_one ztimer_sleep ztimer_periodic_wakeup",
-    "xtimer_sleep xtimer_usleep",
-};
-
-// The models show the rest, by their new blocks.
-constexpr std::string_view kAllocating[] = {
-    "malloc calloc realloc reallocarray free memalign aligned_alloc posix_memalign _malloc_r _calloc_r",
-    "_realloc_r _free_r sbrk _sbrk fopen fdopen freopen fclose opendir fdopendir closedir getaddrinfo",
-    "setenv pthread_create",
-    "pvPortMalloc pvPortCalloc vPortFree tx_byte_allocate tx_byte_release k_malloc k_calloc k_aligned_alloc",
-    "k_free k_heap_alloc k_heap_free",
-};
-
-// What POSIX.1-2017 lists in section 2.4.3, and the calls of Linux that glibc hands straight to the kernel.
-constexpr std::string_view kSignalSafe[] = {
-    "_Exit _exit _Fork abort accept access aio_error aio_return aio_suspend alarm bind cfgetispeed",
-    "cfgetospeed cfsetispeed cfsetospeed chdir chmod chown clock_gettime close connect creat dup dup2 execl",
-    "execle execv execve faccessat fchdir fchmod fchmodat fchown fchownat fcntl fdatasync fexecve ffs fork",
-    "fstat fstatat fsync ftruncate futimens getegid geteuid getgid getgroups getpeername getpgrp getpid",
-    "getppid getsockname getsockopt getuid htonl htons kill link linkat listen longjmp lseek lstat memccpy",
-    "memchr memcmp memcpy memmove memset mkdir mkdirat mkfifo mkfifoat mknod mknodat ntohl ntohs open",
-    "openat pause pipe poll posix_trace_event pselect pthread_kill pthread_self pthread_sigmask raise read",
-    "readlink readlinkat recv recvfrom recvmsg rename renameat rmdir select sem_post send sendmsg sendto",
-    "setgid setpgid setsid setsockopt setuid shutdown sigaction sigaddset sigdelset sigemptyset sigfillset",
-    "sigismember siglongjmp signal sigpause sigpending sigprocmask sigqueue sigset sigsuspend sleep",
-    "sockatmark socket socketpair stat stpcpy stpncpy strcat strchr strcmp strcpy strcspn strlen strncat",
-    "strncmp strncpy strnlen strpbrk strrchr strspn strstr strtok_r symlink symlinkat tcdrain tcflow",
-    "tcflush tcgetattr tcgetpgrp tcsendbreak tcsetattr tcsetpgrp time timer_getoverrun timer_gettime",
-    "timer_settime times umask uname unlink unlinkat utime utimensat utimes wait waitpid wcpcpy wcpncpy",
-    "wcscat wcschr wcscmp wcscpy wcscspn wcslen wcsncat wcsncmp wcsncpy wcsnlen wcspbrk wcsrchr wcsspn",
-    "wcsstr wcstok wmemchr wmemcmp wmemcpy wmemmove wmemset write quick_exit",
-    "accept4 dup3 pipe2 pread pwrite readv writev gettid gettimeofday getpgid getrlimit getrusage setitimer",
-    "ioctl killpg mmap mprotect munmap nanosleep usleep ppoll prctl sched_yield sigaltstack syscall",
-    "eventfd_read eventfd_write wait3 wait4 waitid _longjmp __sysv_signal bsd_signal __errno_location",
-    "__stack_chk_fail alloca mempcpy bzero __libc_current_sigrtmin __libc_current_sigrtmax",
-    "epoll_ctl epoll_wait sendfile preadv pwritev posix_fadvise statfs fstatfs flock madvise setrlimit",
-    // These read only their arguments, or a constant table.
-    "__cmsg_nxthdr strerrordesc_np strerrorname_np sigdescr_np sigabbrev_np strchrnul memrchr",
-};
-
-HashMap<std::string, size_t> table_of(std::span<const std::string_view> lists) {
-  HashMap<std::string, size_t> table;
-  for (std::string_view list : lists)
-    for (const std::string& entry : split(list, ' ')) {
-      const std::vector<std::string> parts = split(entry, ':');
-      table.emplace(parts.front(), parse_count(parts.back()).value_or(0));
-    }
-  return table;
-}
 
 // The name in the manual, without what a header or the compiler has made of it.
 std::string documented_name(std::string_view symbol) {
@@ -105,23 +24,94 @@ std::string documented_name(std::string_view symbol) {
   return std::string(symbol);
 }
 
+// A user's claim overrides a built-in one. A kernel's functions are in their groups whether or not its models
+// are chosen.
+const Claim* find_claim(const ModelTable& models, ClaimKind kind, const std::string& symbol) {
+  const std::string name = documented_name(symbol);
+  for (const Claim& claim : models.claims() | std::views::reverse)
+    if (claim.kind == kind && claim.author == Author::User &&
+        (claim.function == symbol || claim.function == name ||
+         (claim.function.ends_with('*') &&
+          symbol.starts_with(claim.function.substr(0, claim.function.size() - 1)))))
+      return &claim;
+  static const auto built_in = [] {
+    std::map<std::pair<ClaimKind, std::string>, const Claim*> all;
+    for (const Claim& claim : ModelTable::groups().claims()) all[{claim.kind, claim.function}] = &claim;
+    return all;
+  }();
+  for (const std::string& each : {symbol, name})
+    if (const auto found = built_in.find({kind, each}); found != built_in.end()) return found->second;
+  return nullptr;
+}
+
+bool stores_zero(const PreparedProgram& program, FunctionId function, StatementId id) {
+  const Statement& store = program.statements[id];
+  if (store.formula)
+    return program.formulas[store.formula].op == Arithmetic::Number &&
+           program.formulas[store.formula].number == 0;
+  // Only empty braces give a whole record no value. A store to its field is written with a dot.
+  return !store.value && any_of(program.functions[function].sites, [&](SiteId site) {
+    return program.sites[site].statement == id && program.sites[site].kind == SiteKind::Store &&
+           program.text(program.sites[site].text).find('.') == std::string::npos;
+  });
+}
+
+// A timeout may be a record of one number, which the caller builds in a variable without a name.
+bool is_zero_record(const PreparedProgram& program, FunctionId caller, const Argument& timeout) {
+  if (!caller || timeout.parts.size() != 1 || !timeout.parts.front().reg()) return false;
+  ObjectId record;
+  for (StatementId id : program.statements_of(caller))
+    if (const Statement& load = program.statements[id]; load.result == timeout.parts.front().reg()) {
+      if (load.op != Op::Load || record) return false;
+      record = program.constant_object(load.pointer);
+    }
+  if (!record || program.objects[record].kind != ObjectKind::Local) return false;
+  bool is_set = false;
+  for (StatementId id : program.statements_of(caller)) {
+    const Statement& statement = program.statements[id];
+    bool is_passed = program.constant_object(statement.value) == record;
+    if (statement.call)
+      for_each_input(program.calls[statement.call],
+                     [&](Operand value) { is_passed |= program.constant_object(value) == record; });
+    if (is_passed) return false;
+    if (statement.op != Op::Store || program.constant_object(statement.pointer) != record) continue;
+    if (!stores_zero(program, caller, id)) return false;
+    is_set = true;
+  }
+  return is_set;
+}
+
 }  // namespace
 
-bool may_block(const PreparedProgram& program, const Object& function, const CallEntry* call) {
-  static const HashMap<std::string, size_t> blocking = table_of(kBlocking);
-  const auto found = blocking.find(documented_name(program.text(function.symbol)));
-  if (found == blocking.end() || !function.has(Object::kPublic | Object::kInSystemHeader)) return false;
-  if (!call || call->via || found->second == 0) return true;
+bool may_block(const PreparedProgram& program, const ModelTable& models, const Object& function,
+               const CallEntry* call) {
+  const std::string& symbol = program.text(function.symbol);
+  const Claim* claim = find_claim(models, ClaimKind::Blocks, symbol);
+  if (!claim) return false;
+  // A static function is the library's only if a header has it. A kernel's headers are seldom the system's.
+  const auto is_librarys = [&](const Object& each) {
+    return claim->author == Author::User || each.has(Object::kPublic | Object::kInSystemHeader) ||
+           (claim->author == Author::Named && program.text(each.position.file).ends_with(".h"));
+  };
+  if (!is_librarys(function)) return false;
+  const auto place = static_cast<size_t>(claim->number);
+  if (!call || call->via || place == 0) return true;
+  // The wrapper that the user calls only passes the timeout on, so its own call decides.
+  const Object& caller = program.objects[call->caller];
+  if (&caller != &function && is_librarys(caller) &&
+      documented_name(program.text(caller.symbol)) == documented_name(symbol))
+    return false;
   const std::vector<Argument>& arguments = program.calls[program.statements[call->statement].call].arguments;
-  return found->second > arguments.size() || !arguments[found->second - 1].has(Argument::kExactNumber) ||
-         arguments[found->second - 1].number != 0;
+  if (place > arguments.size()) return true;
+  const Argument& timeout = arguments[place - 1];
+  return timeout.has(Argument::kExactNumber) ? timeout.number != 0
+                                             : !is_zero_record(program, caller.body, timeout);
 }
 
 bool allocates(const PreparedProgram& program, const ModelTable& models, const Object& function) {
-  static const HashMap<std::string, size_t> allocating = table_of(kAllocating);
   const std::string& symbol = program.text(function.symbol);
   const std::string name = documented_name(symbol);
-  if (allocating.contains(name)) return true;
+  if (find_claim(models, ClaimKind::Allocates, symbol)) return true;
   if (is_placement_operator(symbol) || name.starts_with("alloca") ||
       symbol.find("Static") != std::string::npos)
     return false;
@@ -133,13 +123,12 @@ bool allocates(const PreparedProgram& program, const ModelTable& models, const O
 
 bool is_unsafe_in_signal_handler(const PreparedProgram& program, const ModelTable& models,
                                  const Object& function) {
-  static const HashMap<std::string, size_t> safe = table_of(kSignalSafe);
   const std::string& symbol = program.text(function.symbol);
   if (allocates(program, models, function)) return true;
   if (function.definition > Definition::InlineOnly || !function.has(Role::Modelled)) return false;
   const bool is_instruction = symbol.starts_with("__atomic_") || symbol.starts_with("__sync_") ||
                               function.has(Object::kConstFunction);
-  return !is_instruction && !safe.contains(symbol) && !safe.contains(documented_name(symbol));
+  return !is_instruction && !find_claim(models, ClaimKind::SignalSafe, symbol);
 }
 
 }  // namespace aliasfi

@@ -8,7 +8,8 @@
 namespace aliasfi {
 
 // `call` may be null. With it, a timeout that is a constant zero does not block.
-bool may_block(const PreparedProgram& program, const Object& function, const CallEntry* call);
+bool may_block(const PreparedProgram& program, const ModelTable& models, const Object& function,
+               const CallEntry* call);
 bool allocates(const PreparedProgram& program, const ModelTable& models, const Object& function);
 // Nothing is known of a function without a model, so it is in none of these groups.
 bool is_unsafe_in_signal_handler(const PreparedProgram& program, const ModelTable& models,

@@ -159,7 +159,7 @@ void Selector::add_group(const std::string& group, Selection& selection) const {
   if (group == "@allocating") selection.symbols.insert({"malloc", "_malloc_r", "free", "_free_r"});
   for (ObjectId id : graph_.functions) {
     const Object& function = program_.objects[id];
-    const bool is_member = group == "@blocking" ? may_block(program_, function, nullptr)
+    const bool is_member = group == "@blocking" ? may_block(program_, models_, function, nullptr)
                            : group == "@allocating"
                                ? allocates(program_, models_, function)
                                : is_unsafe_in_signal_handler(program_, models_, function);
@@ -191,7 +191,7 @@ PathQuestion Selector::question(std::vector<ObjectId> from, const Selection& to)
                 if (leading.contains(hop.callee)) return true;
                 return to.functions.contains(hop.callee) &&
                        (!to.only_if_blocking.contains(hop.callee) ||
-                        may_block(program_, program_.objects[hop.callee], hop.call));
+                        may_block(program_, models_, program_.objects[hop.callee], hop.call));
               },
           .ends_in_library = to.has_library_function,
           .leads_to = leading};

@@ -40,7 +40,7 @@ std::vector<std::string> warn_of_idle_claims(const StackGraph& graph, const Dept
     if (claim) settled.emplace(claim->place, claim->text);
   std::vector<std::string> warnings;
   for (const Claim& claim : graph.models.claims())
-    if (claim.author == Author::User && claim.kind != ClaimKind::NoDevices &&
+    if (claim.author == Author::User && is_about_stacks(claim.kind) &&
         settled.emplace(claim.place, claim.text).second &&
         !any_of(graph.warnings,
                 [&](const std::string& warning) { return warning.starts_with(claim.place + ':'); }))

@@ -19,8 +19,14 @@ enum class ClaimKind {
   Installs,
   Fatal,
   NeverCalls,
-  NoDevices  // Unlike the others, it changes the analysis of pointers.
+  NoDevices,  // Unlike the others, it changes the analysis of pointers.
+  // These put a function into one of the groups that rules name.
+  Blocks,
+  Allocates,
+  SignalSafe,
 };
+
+constexpr bool is_about_stacks(ClaimKind kind) { return kind < ClaimKind::NoDevices; }
 
 // In place of a function's name, it stands for all the handlers of errors that do not return.
 constexpr char kNoReturnGroup[] = "@noreturn";
@@ -45,6 +51,7 @@ struct Claim {
   ClaimKind kind;
   int64_t number = 0;  // Of Calls: the line of the calls that it is about, or 0 for all.
                        // Of Dispatches: the words of an entry. Its one target is the table.
+                       // Of Blocks: the place of the argument that is the timeout, or 0.
   std::vector<ClaimedTarget> targets;
   std::string text;      // As it was written.
   std::string function;  // A symbol, or a prefix and a '*'. A static's may have its unit in front.

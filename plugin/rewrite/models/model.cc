@@ -40,6 +40,9 @@ constexpr char kClosedModels[] =
 constexpr char kLibraryClaims[] =
 #include "library-stacks.models.inc"
     ;
+constexpr char kLibraryGroups[] =
+#include "library-groups.models.inc"
+    ;
 constexpr char kFreeRtosModels[] =
 #include "freertos.models.inc"
     ;
@@ -108,6 +111,16 @@ const ModelTable& ModelTable::all_built_in() {
     models.add(kZlibModels, "zlib.models", Author::BuiltIn);
     models.add(kCxxModels, "cxx.models", Author::BuiltIn);
     models.add_streams(kBufferModels, "stream-buffers.models");
+    return models;
+  }();
+  return table;
+}
+
+const ModelTable& ModelTable::groups() {
+  static const ModelTable table = [] {
+    ModelTable models;
+    models.add(kLibraryGroups, "library-groups.models", Author::BuiltIn);
+    for (const Kernel& kernel : kKernels) models.add_named(kernel.name);
     return models;
   }();
   return table;

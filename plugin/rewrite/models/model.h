@@ -12,7 +12,7 @@
 namespace aliasfi {
 
 // Raising this needs a reader for every earlier version.
-constexpr uint64_t kModelVersion = 3;
+constexpr uint64_t kModelVersion = 4;
 
 enum class Word {
   Argument,   // $n
@@ -101,6 +101,8 @@ class ModelTable {
   static const ModelTable& built_in();
   // Those, and the rest of glibc, zlib and libstdc++.
   static const ModelTable& all_built_in();
+  // The claims that put the functions of the libraries and of every kernel into the groups that rules name.
+  static const ModelTable& groups();
 
   // Later files override earlier ones. Throws Error, naming the line.
   void add(std::string_view text, const std::string& file, Author author);
@@ -110,6 +112,9 @@ class ModelTable {
   static std::vector<std::string> names();
   // The name of the models that are not added, although this function shows that their kernel is linked.
   std::string_view missing_kernel(std::string_view symbol) const;
+  bool has_kernel() const {
+    return any_of(models_, [](const Model& model) { return model.author == Author::Named; });
+  }
   static bool describes(std::string_view soname);  // Whether that shared library has built-in models.
   // Adds the models of the shared library with this name, if there are any.
   void add_needed(std::string_view soname);

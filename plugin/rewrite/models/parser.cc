@@ -69,11 +69,12 @@ constexpr Keyword kKeywords[] = {
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
 constexpr std::string_view kClaimWords[] = {
-    "frame",      "recursion", "calls", "priority",    "task",       "single_world", "trampoline",
-    "dispatches", "installs",  "fatal", "never_calls", "no_devices", "calls_at",     "calls_through"};
-constexpr ClaimKind kClaimsWithoutOperands[] = {ClaimKind::Task,       ClaimKind::SingleWorld,
-                                                ClaimKind::Trampoline, ClaimKind::Installs,
-                                                ClaimKind::Fatal,      ClaimKind::NoDevices};
+    "frame",      "recursion",  "calls",       "priority", "task",         "single_world",
+    "trampoline", "dispatches", "installs",    "fatal",    "never_calls",  "no_devices",
+    "blocks",     "allocates",  "signal_safe", "calls_at", "calls_through"};
+constexpr ClaimKind kClaimsWithoutOperands[] = {
+    ClaimKind::Task,  ClaimKind::SingleWorld, ClaimKind::Trampoline, ClaimKind::Installs,
+    ClaimKind::Fatal, ClaimKind::NoDevices,   ClaimKind::Allocates,  ClaimKind::SignalSafe};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
 constexpr std::string_view kSourceEndings[] = {"c", "cc", "cpp", "cxx", "c++", "C",
@@ -250,8 +251,14 @@ class Parser {
       return false;
     }
     Claim claim{word.starts_with("calls") ? ClaimKind::Calls : static_cast<ClaimKind>(index)};
-    require_version(claim.kind > ClaimKind::Task ? 3 : 2, word);
-    if (!contains(kClaimsWithoutOperands, claim.kind)) {
+    require_version(claim.kind >= ClaimKind::Blocks ? 4 : claim.kind > ClaimKind::Task ? 3 : 2, word);
+    if (claim.kind == ClaimKind::Blocks) {
+      if (accept('(')) {
+        expect('$');
+        claim.number = parse_number("an argument's number", 1, kMany);
+        expect(')');
+      }
+    } else if (!contains(kClaimsWithoutOperands, claim.kind)) {
       expect('(');
       if (claim.kind == ClaimKind::Frame) claim.number = parse_number("a number of bytes", 0, INT32_MAX);
       if (claim.kind == ClaimKind::Recursion) claim.number = parse_number("a depth", 1, kMostActivations);
