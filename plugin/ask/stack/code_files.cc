@@ -74,6 +74,16 @@ void CodeFiles::after_link(std::vector<ElfFile> elf_files, const std::vector<Uni
   }
 }
 
+std::optional<uint64_t> CodeFiles::address_of(ObjectId function) const {
+  for (const CodeFile& file : files)
+    for (SymbolId id : file.definers.ids())
+      if (const ElfSymbol& symbol = file.elf.symbols[id];
+          symbol.section && original_name(symbol.name) == symbol.name &&
+          any_of(file.definers[id], [&](const Definer& definer) { return definer.object == function; }))
+        return symbol.address + symbol.is_thumb;
+  return std::nullopt;
+}
+
 std::optional<uint64_t> CodeFiles::constant_in(ObjectId object, int64_t offset) const {
   for (const CodeFile& file : files) {
     for (SymbolId id : file.definers.ids()) {

@@ -35,6 +35,7 @@ class CodeFiles {
 
   // The word at this offset in a constant of the program.
   std::optional<uint64_t> constant_in(ObjectId object, int64_t offset) const;
+  std::optional<uint64_t> address_of(ObjectId function) const;  // As a pointer holds it.
 
   std::vector<CodeFile> files;
   std::vector<UnitCode> units;

@@ -41,11 +41,9 @@ InstalledHandlers::InstalledHandlers(const BuiltCode& code, const CodeFiles& fil
   }
 }
 
-// The processor passes a handler no arguments.
 bool InstalledHandlers::may_include(ObjectId function) const {
-  const std::string& classes = program_.text(program_.objects[function].signature.classes);
-  const bool has_parameters = classes.size() > 1 && classes[1] != '.';
-  return !has_parameters && (has_table_in_ram_ || given_to_hardware_.contains(function));
+  return may_be_handler(program_, program_.objects[function]) &&
+         (has_table_in_ram_ || given_to_hardware_.contains(function));
 }
 
 }  // namespace aliasfi

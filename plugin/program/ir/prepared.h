@@ -10,6 +10,9 @@ struct StackSize {
   int64_t unit = 1;  // In bytes.
   int64_t number = 0;
   ObjectId holder;  // If there is one, the number is the offset of the size in it.
+  // Or else the size is at that offset in a record of a table. The record also holds the task's address.
+  Operand record;
+  int64_t record_size = 0;
 };
 
 // What a heap block is allocated as.
@@ -42,6 +45,12 @@ struct PreparedProgram : Program {
 
   IdRange<FunctionId> source_functions() const { return {0, functions.count() - copied_functions}; }
 };
+
+// A Cortex-M passes a handler no arguments.
+inline bool may_be_handler(const Program& program, const Object& object) {
+  const std::string& classes = program.text(object.signature.classes);
+  return object.kind == ObjectKind::Function && (classes.size() <= 1 || classes[1] == '.');
+}
 
 // A Builder that can also add what only a PreparedProgram has.
 class Rewriter : public Builder {

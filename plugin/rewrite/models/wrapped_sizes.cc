@@ -28,7 +28,11 @@ class WrappedSizes {
       } else if (size.parts.size() == 1 && size.parts.front().reg()) {
         const Function& wrapper = program_.functions[caller];
         const auto parameter = std::ranges::find(wrapper.parameters, std::vector{size.parts.front().reg()});
-        if (parameter == wrapper.parameters.end()) continue;
+        if (parameter == wrapper.parameters.end()) {
+          if (const Statement* load = field_load(caller, size.parts.front().reg()))
+            note_field(call.site, *load, unit);
+          continue;
+        }
         note(call.site, {kSizeFromCallers});
         follow(wrapper.object, parameter - wrapper.parameters.begin(), unit);
       }
@@ -36,6 +40,27 @@ class WrappedSizes {
   }
 
  private:
+  // The load of a record's field that gives the register its value, perhaps through conversions.
+  const Statement* field_load(FunctionId function, RegisterId reg) const {
+    constexpr int kMostConversions = 4;
+    for (int steps = 0; steps <= kMostConversions && reg; ++steps) {
+      const Statement* only = nullptr;
+      for (StatementId id : program_.statements_of(function))
+        if (program_.statements[id].result == reg && std::exchange(only, &program_.statements[id]))
+          return nullptr;
+      if (!only || only->op != Op::Copy) return only && only->op == Op::Load ? only : nullptr;
+      reg = only->value.reg();
+    }
+    return nullptr;
+  }
+
+  void note_field(SiteId site, const Statement& load, int64_t unit) {
+    const Span& span = program_.spans[load.span];
+    if (!span.type || span.size != sizeof(uint32_t)) return;
+    if (const AccessType& field = program_.access_types[span.type]; field.record && field.at.exact())
+      note(site, {unit, field.at.first, {}, load.pointer, program_.types[field.record].size});
+  }
+
   // Nothing tells which task gets which size, where one call gives several.
   void note(SiteId site, const StackSize& size) {
     StackSize& known = program_.stack_sizes.emplace(site, size).first->second;
