@@ -79,7 +79,8 @@ PreparedProgram Analysis::prepare(PreparedProgram linked) {
   find_allocation_wrappers(build);
   if (linked.has_types) lay_out_blocks(build);
 
-  settle_types(linked, PublicRecords(linked, options.world));
+  settle_types(linked,
+               PublicRecords(linked, options.world, models.has_kernel() ? Port::Modelled : Port::Unknown));
   if (linked.has_types) filter_dereferenced_pointers(linked);
   if (options.function_pointers_only) keep_function_pointers_only(linked);
   phases.push_back({"prepare", std::exchange(clock, {}).seconds()});

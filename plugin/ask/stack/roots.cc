@@ -184,7 +184,7 @@ class RootFinder {
     std::vector<std::pair<RoutineId, bool>> escaped;
     for (ObjectId function : graph_.escaped)
       for (RoutineId id : routines_of(code_, program_, function))
-        if (!is_only_trampoline(id) && !contains(dispatchers_, id))
+        if (!is_only_trampoline(id) && !contains(dispatchers_, id) && !continues_reset(id))
           escaped.emplace_back(id, files_.address_taken.contains(function));
     Table<RoutineId, std::vector<RoutineId>> foreign_callers(code_.routines.size());
     Table<RoutineId, bool> is_called(code_.routines.size());

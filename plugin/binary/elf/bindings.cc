@@ -30,7 +30,7 @@ class Bindings {
         mentioned_(file_.units.size() + 1) {
     for (size_t unit = 0; unit < file_.units.size(); ++unit) {
       const Program& program = file_.units[unit].program;
-      note_unused_functions(program);
+      note_unused_functions(unit);
       for (const Object& object : program.objects) {
         if (!is_symbol(object)) continue;
         std::string_view symbol = program.text(object.symbol);
@@ -61,14 +61,19 @@ class Bindings {
   size_t scope_of(size_t unit) const { return owners_.is_link_time_unit(unit) ? file_.units.size() : unit; }
 
   // An asm statement may call through a macro or an included file, so that only the code shows the callee.
-  void note_unused_functions(const Program& program) {
+  void note_unused_functions(size_t unit) {
+    const Program& program = file_.units[unit].program;
     HashSet<std::string> used;
     for (const Site& site : program.sites)
       if (site.kind == SiteKind::Asm)
         for (const std::string& word : split(program.text(site.text), ' ')) used.insert(word);
     if (used.empty()) return;
-    for (const Address& address : program.constants)
-      used.insert(program.text(program.objects[address.object].symbol));
+    for (size_t user = 0; user < file_.units.size(); ++user) {
+      const Program& other = file_.units[user].program;
+      if (scope_of(user) != scope_of(unit)) continue;
+      for (const Address& address : other.constants)
+        used.insert(other.text(other.objects[address.object].symbol));
+    }
     for (const Object& object : program.objects)
       if (object.body && !used.contains(program.text(object.symbol))) beyond_asm_texts_.insert(&object);
   }

@@ -191,9 +191,10 @@ class Reader {
       if (type == STT_FILE) {
         source = name.empty() ? UINT32_MAX : file_.sources.size();
         if (!name.empty()) file_.sources.emplace_back(name);
-      } else if (!name.empty() && !note_mapping(symbol)) {
-        if (symbol.local) symbol.source = source;
-        named.add(symbol);
+      } else if (!name.empty()) {
+        ElfSymbol placed = symbol;
+        if (placed.local) placed.source = source;
+        if (!note_mapping(placed)) named.add(std::move(placed));
       }
     }
     return named;
@@ -228,9 +229,11 @@ class Reader {
     if (!symbol.local || name.size() < 2 || name[0] != '$' || !contains(std::string_view("atxd"), name[1]))
       return false;
     if (symbol.section)
-      file_.mappings.push_back({symbol.address, name[1] == 'd'   ? Mapping::Kind::Data
-                                                : name[1] == 't' ? Mapping::Kind::Thumb
-                                                                 : Mapping::Kind::Code});
+      file_.mappings.push_back({symbol.address,
+                                name[1] == 'd'   ? Mapping::Kind::Data
+                                : name[1] == 't' ? Mapping::Kind::Thumb
+                                                 : Mapping::Kind::Code,
+                                symbol.source});
     return true;
   }
 

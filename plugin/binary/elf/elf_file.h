@@ -51,6 +51,7 @@ struct Mapping {
   enum class Kind { Code, Thumb, Data };
   uint64_t address;
   Kind kind;
+  uint32_t source = UINT32_MAX;  // As in ElfSymbol. Each input section with code starts with a Mapping.
 };
 
 struct Machine {

@@ -170,6 +170,7 @@ void ForeignUses::note(PieceId from, const Reference& reference) {
           (is_initialiser && object->has(Object::kConstructor | Object::kDestructor)))
         continue;
       functions.insert(name);
+      if (!object->has(Object::kPublic)) statics.insert(name);
       visits_[from].functions.push_back(name);
     }
   }

@@ -13,6 +13,7 @@ class ForeignUses {
 
   // Symbols of the units, and those that the file does not define.
   std::set<std::string> functions;
+  std::set<std::string> statics;  // Some of those.
   std::set<std::string> variables;
   std::set<std::string> sections;  // Those in which it has entries.
   std::set<uint64_t> addresses;    // All that it refers to in firmware.

@@ -22,6 +22,9 @@ constexpr std::string_view kStartUpSources[] = {"crt",      "Scrt",      "rcrt",
                                                 "abi-note", "init.c",    "start.o",    "static-reloc",
                                                 "elf-init", "recorder.", "records.cc", "regions.cc"};
 
+constexpr std::string_view kAssemblyEndings[] = {".o", ".obj", ".s", ".S"};
+constexpr std::string_view kCLibrary = "the C library";
+
 // The source that GCC names for each part of an -flto link.
 constexpr std::string_view kLinkTimeSource = "<artificial>";
 
@@ -86,7 +89,7 @@ Ownership::Ownership(const ElfFile& elf)
   if (!overridden_.empty()) classify();
 }
 
-// Where a foreign source has the name of a unit, nothing tells which is which.
+// Where a foreign source has the name of a unit, only their code tells which is which.
 void Ownership::match_sources() {
   std::map<std::string_view, std::array<std::vector<size_t>, 2>> by_name;
   for (size_t unit = 0; unit < file.units.size(); ++unit) {
@@ -106,6 +109,38 @@ void Ownership::match_sources() {
       units_of_sources_[sources[i]] = units[i];
       sources_of_units_[units[i]] = sources[i];
     }
+    if (!units.empty() && !sources.empty() && units.size() != sources.size())
+      match_sources_by_code(units, sources);
+  }
+}
+
+// A global symbol names no source, but a mapping symbol at its very start does. One further back may be the
+// last of another source, if this one was stripped.
+std::optional<size_t> Ownership::source_at(const ElfSymbol& symbol) const {
+  const auto here = std::ranges::equal_range(file.mappings, symbol.address, {}, &Mapping::address);
+  // An empty section leaves its mapping symbol at the start of the next one.
+  if (!symbol.section || here.empty() || here.front().source == UINT32_MAX ||
+      any_of(here, [&](const Mapping& other) { return other.source != here.front().source; }))
+    return std::nullopt;
+  return here.front().source;
+}
+
+// Nothing overrides a strong definition, so the source that has the bytes of one is its unit's.
+void Ownership::match_sources_by_code(const std::vector<size_t>& units, const std::vector<size_t>& sources) {
+  if (file.mappings.empty()) return;
+  HashMap<std::string, size_t> definers;
+  for (size_t unit : units)
+    for (const Object& object : file.units[unit].program.objects)
+      if (object.has(Object::kPublic) && object.definition == Definition::Strong)
+        definers.emplace(file.units[unit].program.text(object.symbol), unit);
+  for (const ElfSymbol& symbol : file.symbols) {
+    const auto definer = symbol.local ? definers.end() : definers.find(symbol.name);
+    const std::optional<size_t> source = definer == definers.end() ? std::nullopt : source_at(symbol);
+    if (!source || !contains(sources, *source) || units_of_sources_[*source] ||
+        sources_of_units_[definer->second])
+      continue;
+    units_of_sources_[*source] = definer->second;
+    sources_of_units_[definer->second] = *source;
   }
 }
 
@@ -184,6 +219,9 @@ void Ownership::find_overridden() {
       continue;
     const ElfSymbol& symbol = file.symbols[id];
     if (is_made_at_link_time(symbol)) continue;
+    if (const std::optional<size_t> source = source_at(symbol);
+        source && (symbol.weak || symbol.local) && units_of_sources_[*source] == definers.front().unit)
+      continue;
     // A hidden symbol no longer shows its binding.
     if (symbol.local ? has_rivals
                      : !symbol.weak || (has_rivals && may_follow_foreign_code(definers.front().unit)))
@@ -226,7 +264,7 @@ std::vector<std::string> Ownership::foreign_origins() const {
     stem = stem.substr(0, stem.find('.'));
     if (source > after_units && file.needed.empty() &&
         ModelTable::built_in().find(stem.substr(stem.rfind('-') + 1))) {
-      origins.emplace_back("the C library");
+      origins.emplace_back(kCLibrary);
       break;
     }
     if (!contains(origins, file.sources[source])) origins.push_back(file.sources[source]);
@@ -234,6 +272,20 @@ std::vector<std::string> Ownership::foreign_origins() const {
   if (origins.empty() && has_foreign_code())
     origins.push_back(fmt::format("the object that defines {}", demangled(foreign_functions_.front())));
   return origins;
+}
+
+// The assembler names no source, so the linker gives the name of the object file.
+World::Foreign Ownership::kind_of_foreign_code() const {
+  World::Foreign kind = World::Foreign::Nothing;
+  if (!has_foreign_code()) return kind;
+  for (const std::string& origin : foreign_origins()) {
+    if (origin == kCLibrary || origin == "libgcc2.c" || (origin.starts_with('_') && origin.ends_with(".o")))
+      continue;
+    if (!any_of(kAssemblyEndings, [&](std::string_view ending) { return origin.ends_with(ending); }))
+      return World::Foreign::Anything;
+    kind = World::Foreign::Assembly;
+  }
+  return kind;
 }
 
 bool Ownership::lacks(size_t unit, const Object& object) const {

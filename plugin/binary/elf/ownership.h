@@ -3,6 +3,7 @@
 #pragma once
 
 #include "binary/elf/pieces.h"
+#include "rewrite/prepare/world.h"
 
 namespace aliasfi {
 
@@ -30,6 +31,7 @@ class Ownership {
   bool has_foreign_code() const { return !foreign_functions_.empty(); }
   // The object files and libraries that it comes from, as far as the file tells.
   std::vector<std::string> foreign_origins() const;
+  World::Foreign kind_of_foreign_code() const;
 
   // Whether a definition in a foreign object may have beaten the weak or common one of a unit.
   bool is_overridden(const std::string& symbol) const { return overridden_.contains(symbol); }
@@ -48,6 +50,8 @@ class Ownership {
   };
 
   void match_sources();
+  void match_sources_by_code(const std::vector<size_t>& units, const std::vector<size_t>& sources);
+  std::optional<size_t> source_at(const ElfSymbol& symbol) const;
   std::vector<Definer> candidates_for(const ElfSymbol& symbol, const Namesakes& namesakes) const;
   void match_symbol(SymbolId id, const Namesakes& namesakes);
   void match_merged_initialiser(SymbolId id);

@@ -43,10 +43,17 @@ class ScriptSymbols {
         const ElfSymbol& marker = *found->second.front();
         if (found->second.size() == 1 && starts_heap(marker))
           world_.heap_starts.insert(symbol);
+        else if (found->second.size() == 1 && starts_vector_table(marker) &&
+                 !add_table(marker, element_of(unit.program, object)))
+          world_.vector_tables.insert(symbol);
         else if (found->second.size() != 1 || !add_table(marker, element_of(unit.program, object)))
           unexplained.insert(symbol);
       }
     }
+    for (SymbolId id : file_.symbols.ids())
+      if (const ElfSymbol& variable = file_.symbols[id];
+          variable.size != 0 && !owners_.definers(id).empty() && starts_vector_table(variable))
+        world_.vector_tables.insert(variable.name);
     // Units may declare one symbol in several ways.
     for (const std::string& symbol : unexplained) world_.tables.erase(symbol);
   }
@@ -181,6 +188,17 @@ class ScriptSymbols {
       return target && pieces_[target].is_code;
     };
     return !is_code(run.first) && is_code(run.first + 4);
+  }
+
+  // A table of the program's own records may start in the same way, but not with the reset handler, and not
+  // in front of all the code.
+  bool starts_vector_table(const ElfSymbol& symbol) const {
+    const PieceId piece = pieces_.at(symbol.address);
+    if (!file_.machine.is_cortex_m || !piece || !may_be_vector_table({{}, symbol.address, symbol.address}))
+      return false;
+    return piece == PieceId(0) ||
+           number_at(file_.sections[pieces_[piece].section], symbol.address + 4, 4,
+                     file_.machine.has_big_endian_data) == (file_.entry_points.front() | 1);
   }
 
   bool add_table(const ElfSymbol& marker, int64_t element) {

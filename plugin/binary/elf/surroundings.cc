@@ -99,6 +99,7 @@ class Examiner {
     if (openness_ != Openness::FromFiles)
       world_.access = openness_ == Openness::Open ? World::Access::Public : World::Access::None;
     world_.libraries = found_.libraries;
+    if (files_.size() == 1) world_.unlinked = found_.unlinked;
     sort_unique(found_.used);
     return {std::move(world_), std::move(found_), std::move(units)};
   }
@@ -207,7 +208,7 @@ class Examiner {
       if (openness_ == Openness::Closed) uses.addresses.clear();
       explain_script_symbols(owners, uses.addresses, world_);
     }
-    if (file.units.front().program.bare_metal) world_.held_addresses = find_held_addresses(owners);
+    if (file.units.front().program.bare_metal) examine_firmware(owners);
     NameSet seen;
     const bool lists_all = !is_partly_stripped(file);
     for (size_t unit = 0; unit < file.units.size(); ++unit) {
@@ -226,6 +227,19 @@ class Examiner {
           examine_symbol(symbol, object, owners, uses);
       }
     }
+  }
+
+  void examine_firmware(const Ownership& owners) {
+    const ElfFile& file = owners.file;
+    world_.held_addresses = find_held_addresses(owners);
+    world_.is_cortex_m = file.machine.is_cortex_m;
+    if (files_.size() != 1 || !found_.why_unreadable.empty() || file.sources.empty() ||
+        is_partly_stripped(file))
+      return;
+    world_.foreign = owners.kind_of_foreign_code();
+    for (const auto& [name, target] : world_.rebound)
+      if (target == "__wrap_" + name && !owners.global_symbol(name) && !defined_.contains(name))
+        world_.wrapped.insert(name);
   }
 
   bool is_absent(const std::string& symbol, const Ownership& owners) const {
@@ -271,6 +285,7 @@ class Examiner {
       });
     }
     world_.shared_sections.merge(uses.sections);
+    world_.called_statics.insert(world_.called_statics.end(), uses.statics.begin(), uses.statics.end());
     const size_t before = found_.used.size();
     for (const std::string& symbol : uses.functions) {
       world_.referred_to.push_back(symbol);

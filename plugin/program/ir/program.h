@@ -140,15 +140,16 @@ enum class Linkage : uint8_t {
 
 // The part that an object has been given in a PreparedProgram.
 enum class Role : uint8_t {
-  Many,         // It stands for any number of locations.
-  FromWrapper,  // A block that an allocation wrapper returned.
-  Modelled,     // A library model describes it. In a block, it keeps pointers that have no type.
-  Outside,      // Memory of the C library, the system or a device.
-  MayHoldCode,  // Outside memory that can be called.
-  Device,       // The outside memory at fixed addresses.
-  Hardware,     // The root that stands for the devices.
-  OneRecord,    // A block that is asked for with the very size of its type.
-  Storage,      // Outside memory in which the program may keep its own records.
+  Many,              // It stands for any number of locations.
+  FromWrapper,       // A block that an allocation wrapper returned.
+  Modelled,          // A library model describes it. In a block, it keeps pointers that have no type.
+  Outside,           // Memory of the C library, the system or a device.
+  MayHoldCode,       // Outside memory that can be called.
+  Device,            // The outside memory at fixed addresses.
+  Hardware,          // The root that stands for the devices.
+  OneRecord,         // A block that is asked for with the very size of its type.
+  Storage,           // Outside memory in which the program may keep its own records.
+  InPrivateSection,  // A variable whose named section gives nobody else a way to it.
 };
 
 struct Object {
@@ -330,8 +331,10 @@ struct Statement {
     kSameBytes = 1 << 11,    // A copy between a word and a float that converts nothing, as std::bit_cast is.
     // A shift by nothing, after which a block may be used for the span's type, or without one for any.
     kReuses = 1 << 12,
-    kToContext = 1 << 13,  // A shift by nothing, from each function to its copy for one call.
-    kVolatile = 1 << 14,   // Before section format 5 no access has this.
+    kToContext = 1 << 13,     // A shift by nothing, from each function to its copy for one call.
+    kVolatile = 1 << 14,      // Before section format 5 no access has this.
+    kForeignCode = 1 << 15,   // A shift that keeps only `external` and the outside memory that can be called.
+    kOnlyHandlers = 1 << 16,  // A shift that keeps only the functions without parameters.
   };
   Op op = Op::Mark;
   uint32_t flags = 0;

@@ -6,8 +6,9 @@
 namespace aliasfi {
 namespace {
 
-constexpr uint32_t kOfPreparedPrograms =
-    Statement::kAfterLoad | Statement::kAfterStore | Statement::kReuses | Statement::kToContext;
+constexpr uint32_t kOfPreparedPrograms = Statement::kAfterLoad | Statement::kAfterStore | Statement::kReuses |
+                                         Statement::kToContext | Statement::kForeignCode |
+                                         Statement::kOnlyHandlers;
 
 struct IdChecker {
   const Program& program;

@@ -4,6 +4,7 @@
 #include "base/support/error.h"
 #include "base/support/text.h"
 #include "program/ir/binding.h"
+#include "program/ir/scalars.h"
 #include "program/ir/symbols.h"
 #include "rewrite/models/format.h"
 #include "rewrite/models/hooks.h"
@@ -16,7 +17,14 @@ namespace {
 
 constexpr size_t kParametersOfUnknownPrototype = 8;
 constexpr std::string_view kVariablePrefix = "variable.";
+constexpr std::string_view kSectionPrefix = "section.";
 constexpr std::string_view kStringClass = "St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE";
+
+// The name of the entry for a variable's section, whose leading dot is left out.
+std::string section_entry(const Program& program, const Object& variable) {
+  const std::string& section = program.text(variable.section);
+  return fmt::format("{}{}", kSectionPrefix, section.substr(section.starts_with('.')));
+}
 
 // The models of std::string take its buffers to be the library's own. Units in C++20 allocate theirs.
 bool allocates_strings(const PreparedProgram& program) {
@@ -100,6 +108,9 @@ class Expander {
       Object& object = program_.objects[id];
       if (object.kind == ObjectKind::Global && object.has(Object::kPublic))
         add_variable(id, models.find(fmt::format("{}{}", kVariablePrefix, program_.text(object.symbol))));
+      if (object.kind == ObjectKind::Global && object.section != kEmptyString &&
+          !object.has(Linkage::Removed))
+        add_to_section(id, models.find(section_entry(program_, object)));
       if (object.kind != ObjectKind::Function || object.has(Object::kIfunc)) continue;
       const std::string& symbol = program_.text(object.symbol);
       const Model* model = models.find(symbol);
@@ -154,6 +165,7 @@ class Expander {
       can_be_called_back_ |= bool(object.body);
       if (models_[id] && !object.body) called_by_pointer.push_back(id);
     }
+    const HashSet<ObjectId> entered_by_port = functions_entered_by_port(address_taken);
     FunctionId entered;
     build_.rewrite_statements([&](FunctionId function, const Statement& statement) {
       if (function == kStartup) initialise_variables();
@@ -171,9 +183,10 @@ class Expander {
           is_first && models_[id] && has_word(*models_[id], Word::Instead) &&
           (address_taken[id] || has_unseen_callers(id)))
         stand_in_at_entry(function);
+      if (is_first && entered_by_port.contains(program_.functions[function].object)) pass_frame(function);
     });
     for (ObjectId function : called_by_pointer) add_body(function);
-    if (!private_variables_.empty()) add_users_of_private_variables();
+    if (!private_variables_.empty() || !section_members_.empty()) add_users_of_private_variables();
     library_.finish();
   }
 
@@ -210,6 +223,12 @@ class Expander {
     });
   }
 
+  void add_to_section(ObjectId variable, const Model* model) {
+    if (!model || !has_word(*model, Word::Private) || world_.access != World::Access::None) return;
+    program_.objects[variable].roles.add(Role::InPrivateSection);
+    if (model->effects.size() > 1) section_members_.emplace(variable, model);
+  }
+
   void add_variable(ObjectId variable, const Model* model) {
     if (!model) return;
     library_.add_variable(variable);
@@ -230,6 +249,13 @@ class Expander {
     }
   }
 
+  // `fields($1)` needs it to give each pointer its field's type. Otherwise no load of a field sees them.
+  TypeId declared_record(ObjectId variable) const {
+    const TypeId declared = program_.objects[variable].type;
+    const TypeId type = declared ? without_arrays(program_, declared) : TypeId();
+    return type && program_.types[type].is_aggregate() ? type : TypeId();
+  }
+
   // A kernel's assembly uses them in interrupts, so their models run at any time.
   void add_users_of_private_variables() {
     const StringId name = build_.string("<kernel>");
@@ -239,8 +265,11 @@ class Expander {
     build_.begin_function(build_.add_body(kernel));
     build_.begin_next_block();
     build_.emit(Op::Sync);
-    for (const auto& [variable, model] : private_variables_)
-      instantiate(library_, *model, variable, {.arguments = {argument(build_.address_of(variable))}});
+    for (const auto* variables : {&private_variables_, &section_members_})
+      for (const auto& [variable, model] : *variables)
+        instantiate(
+            library_, *model, variable,
+            {.arguments = {{.parts = {build_.address_of(variable)}, .pointee = declared_record(variable)}}});
     build_.emit(Op::Sync);
     extend_startup(build_,
                    [&] { build_.call({.kind = CallKind::Thread, .callee = build_.address_of(kernel)}); });
@@ -292,7 +321,7 @@ class Expander {
 
   bool has_unseen_callers(ObjectId function) const {
     const std::string& symbol = program_.text(program_.objects[function].symbol);
-    return contains(world_.referred_to, symbol) || contains(world_.named, symbol) ||
+    return is_referred_to(program_, world_, program_.objects[function]) || contains(world_.named, symbol) ||
            (world_.access == World::Access::Public && program_.objects[function].has(Object::kPublic));
   }
 
@@ -311,6 +340,42 @@ class Expander {
     for (RegisterId& result : program_.functions[id].results) call.results.push_back(renewed(result));
     const ObjectId object = program_.functions[id].object;
     instantiate(library_, *models_[object], object, call);
+  }
+
+  // The model is about the calls of outside code, so it holds only if the program makes none.
+  HashSet<ObjectId> functions_entered_by_port(const Table<ObjectId, bool>& address_taken) {
+    HashSet<ObjectId> found;
+    for (ObjectId id : models_.ids())
+      if (models_[id] && program_.objects[id].body && has_word(*models_[id], Word::Private)) {
+        if (library_.is_typed() && (!address_taken[id] || !is_taken_beside_asm(id))) found.insert(id);
+        models_[id] = nullptr;
+      }
+    for (const Call& call : found.empty() ? Table<CallId, Call>() : program_.calls)
+      found.erase(program_.constant_object(call.callee));
+    return found;
+  }
+
+  // An asm statement that names a function lets it escape, and calls it through a register of no name.
+  bool is_taken_beside_asm(ObjectId function) const {
+    HashSet<RegisterId> called_from_outside;
+    for (const Call& call : program_.calls)
+      if (call.via) called_from_outside.insert(call.callee.reg());
+    bool is_passed = false;
+    for (const Call& call : program_.calls)
+      for_each_input(call, [&](Operand value) { is_passed |= program_.constant_object(value) == function; });
+    return is_passed || any_of(program_.statements, [&](const Statement& statement) {
+             return program_.constant_object(statement.value) == function && statement.op != Op::Escape &&
+                    !(statement.op == Op::Copy && called_from_outside.contains(statement.result));
+           });
+  }
+
+  // The registers that the port has saved are only numbers to the function.
+  void pass_frame(FunctionId id) {
+    for (std::vector<RegisterId>& parts : program_.functions[id].parameters)
+      for (RegisterId& part : parts)
+        if (const RegisterId used = std::exchange(part, build_.temporary());
+            used && !program_.registers[used].narrow)
+          build_.copy(used, library_.outside("frame"));
   }
 
   void expand(const Statement& statement) {
@@ -428,6 +493,7 @@ class Expander {
   Table<ObjectId, const Model*> models_;
   std::vector<std::pair<ObjectId, const Model*>> variables_;
   std::map<ObjectId, const Model*> private_variables_;
+  std::map<ObjectId, const Model*> section_members_;  // Those whose section's model has effects.
   HashMap<std::string, std::vector<const Claim*>> kernel_calls_;
   bool can_be_called_back_ = false;
   bool knows_libevent_ = false;
@@ -444,6 +510,9 @@ std::vector<std::string> unmatched_entries(const PreparedProgram& program, const
     if (is_symbol(object))
       known.push_back(fmt::format("{}{}", object.kind == ObjectKind::Global ? kVariablePrefix : "",
                                   program.text(object.symbol)));
+  for (const Object& object : program.objects)
+    if (object.kind == ObjectKind::Global && object.section != kEmptyString)
+      known.push_back(section_entry(program, object));
   HashSet<const void*> used;
   for (const std::string& symbol : known) used.insert(models.find(symbol));
   for (const Model& model : models.all()) {

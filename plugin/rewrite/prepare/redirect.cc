@@ -15,6 +15,7 @@ class Redirector {
       heap_ = build.outside("heap");
       program_.objects[heap_].roles.add(Role::Storage);
     }
+    if (program_.has_types && !world.vector_tables.empty()) device_ = build.outside("device");
     std::multimap<std::string_view, ObjectId> in_section;
     for (ObjectId id : program_.objects.ids()) {
       const Object& object = program_.objects[id];
@@ -24,6 +25,7 @@ class Redirector {
     }
     for (ObjectId id : program_.objects.ids()) add_linker_wrapping(id);
     for (const auto& [name, target] : world.rebound) rebind(name, target);
+    for (const std::string& name : world.wrapped) replace_by_wrapper(name);
     for (ObjectId id : program_.objects.ids()) {
       const Object& object = program_.objects[id];
       if (!is_symbol(object)) continue;
@@ -81,6 +83,8 @@ class Redirector {
     const std::string& symbol = program_.text(marker.symbol);
     if (heap_ && world.heap_starts.contains(symbol)) {
       members_[id].push_back(heap_);
+    } else if (device_ && world.vector_tables.contains(symbol)) {
+      members_[id].push_back(device_);
     } else if (const auto table = world.tables.find(symbol); table != world.tables.end()) {
       for (const auto& [entry, section] : table->second.entries)
         for (auto [member, last] = in_section.equal_range(section); member != last; ++member)
@@ -137,10 +141,20 @@ class Redirector {
     if (!contains(also_[named], bound)) also_[named].push_back(bound);
   }
 
+  // The function itself is not in the linked file, so its name is only another one for the wrapper.
+  void replace_by_wrapper(const std::string& name) {
+    const auto wrapped = public_.find(build_.string(name));
+    const auto others = wrapped == public_.end() ? also_.end() : also_.find(wrapped->second);
+    if (others == also_.end() || others->second.size() != 1) return;
+    program_.objects[wrapped->second].alias_of = others->second.front();
+    also_.erase(others);
+  }
+
   void add_alternatives(RegisterId reg, ObjectId name) {
     if (const auto others = also_.find(name); others != also_.end())
       for (ObjectId other : others->second)
-        build_.copy(reg, other == kExternalObject ? kExternalConstant : build_.address_of(other));
+        build_.copy(reg, other == kExternalObject ? kExternalConstant
+                                                  : build_.address_of(definition_of(program_, other)));
   }
 
   void define(RegisterId reg, Address address) {
@@ -183,6 +197,7 @@ class Redirector {
   std::map<ConstantId, RegisterId> registers_;
   HashSet<ObjectId> unreal_;  // The __real_ names that stand only for a function of the program.
   ObjectId heap_;
+  ObjectId device_;
   bool has_aliases_ = false;
 };
 

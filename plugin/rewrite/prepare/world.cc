@@ -14,6 +14,30 @@ constexpr std::string_view kCalledByRuntime[] = {
 constexpr std::string_view kCalledByRuntimePrefixes[] = {"_Znw", "_Zna", "_Zdl", "_Zda",
                                                          "__cyg_profile_func_"};
 
+// The registers that get a device's address from a constant or a conversion in their own function.
+HashSet<RegisterId> fixed_addresses(const Program& program, ObjectId device) {
+  HashSet<RegisterId> fixed;
+  for (size_t before = SIZE_MAX; std::exchange(before, fixed.size()) != fixed.size();)
+    for (const Statement& copy : program.statements)
+      if ((copy.op == Op::Copy || copy.op == Op::Shift) &&
+          (program.constant_object(copy.value) == device || fixed.contains(copy.value.reg())))
+        fixed.insert(copy.result);
+  return fixed;
+}
+
+// Whether the variable is an entry of a table of the linker's, which only the program's own code walks.
+bool is_in_private_table(const Program& program, const World& world, const Object& variable) {
+  if (variable.section == kEmptyString) return false;
+  const std::pair entry(program.text(variable.symbol), program.text(variable.section));
+  bool is_entry = false;
+  for (const auto& [marker, table] : world.tables) {
+    if (!table.entries.contains(entry)) continue;
+    if (!table.is_private) return false;
+    is_entry = true;
+  }
+  return is_entry;
+}
+
 class Roots {
  public:
   Roots(Rewriter& build, const World& world) : build_(build), program_(build.program()), world_(world) {
@@ -21,7 +45,9 @@ class Roots {
     if (world.shares_library || !program_.has_types || has_unknown_functions(program_))
       for (const std::string& symbol : world.instances) named_.insert(build.string(symbol));
     for (const std::string& symbol : world.referred_to) referred_to_.insert(build.string(symbol));
-    for (const World::LateCall& call : world.late_calls) referred_to_.insert(build.string(call.callee));
+    for (const std::string& symbol : world.called_statics) called_statics_.insert(build.string(symbol));
+    for (const World::LateCall& call : world.late_calls)
+      for (auto* symbols : {&referred_to_, &called_statics_}) symbols->insert(build.string(call.callee));
     if (program_.has_types) {
       arguments_ = build.address_of(build.outside("argv"));
       environment_ = build.address_of(build.outside("environ"));
@@ -31,14 +57,10 @@ class Roots {
     for (const Object& object : program_.objects)
       if (const std::string_view section = bounded_section(program_, object); !section.empty())
         gathered_.insert(std::string(section));
-    for (const auto& [marker, table] : world.tables)
-      if (table.is_private) in_private_tables_.insert(table.entries.begin(), table.entries.end());
-    for (const auto& [marker, table] : world.tables)
-      if (!table.is_private)
-        for (const auto& entry : table.entries) in_private_tables_.erase(entry);
   }
 
   void run() {
+    if (program_.has_types && world_.is_cortex_m) let_out_functions_at_fixed_addresses();
     const ObjectId constructors = add_constructor_loop();
     const ObjectId hardware = add_hardware();
     extend_startup(build_, [&] {
@@ -77,12 +99,17 @@ class Roots {
       throw Error("the entry '{}' is not defined in the analysed code{}", entry, suggestion(entry, known));
   }
 
+  // It is marked `used` because the compiler does not see the calls that the linker sends to it.
+  bool is_wrapper(const std::string& symbol) const {
+    return symbol.starts_with("__wrap_") && world_.wrapped.contains(symbol.substr(7));
+  }
+
   bool can_be_named(const Object& object) const {
-    if (in_asm_.contains(object.symbol) || object.has(Object::kUsed)) return true;
     const std::string& symbol = program_.text(object.symbol);
+    if (in_asm_.contains(object.symbol) || (object.has(Object::kUsed) && !is_wrapper(symbol))) return true;
     // The start-up code names main, but kStartup makes that call.
     if (symbol == "main" && world_.access != World::Access::Public) return false;
-    if (referred_to_.contains(object.symbol)) return true;
+    if ((object.has(Object::kPublic) ? referred_to_ : called_statics_).contains(object.symbol)) return true;
     if (!object.has(Object::kPublic)) return false;
     if (object.unit == kEmptyString && world_.shares_library) return true;
     return world_.access == World::Access::Public || named_.contains(object.symbol) ||
@@ -101,8 +128,13 @@ class Roots {
   // program finds it between two symbols.
   bool is_private(const Object& variable) const {
     if (variable.has(Role::Modelled)) return world_.access == World::Access::None;
-    return !can_be_named(variable) &&
-           in_private_tables_.contains({program_.text(variable.symbol), program_.text(variable.section)});
+    return !can_be_named(variable) && is_in_private_table(program_, world_, variable);
+  }
+
+  // The processor only calls what its vector table holds.
+  bool is_section_explained(const Object& variable) const {
+    return world_.private_sections || variable.has(Role::InPrivateSection) ||
+           world_.vector_tables.contains(program_.text(variable.symbol));
   }
 
   void let_out(ObjectId id) {
@@ -114,14 +146,15 @@ class Roots {
     if (object.definition == Definition::None) {
       if (is_data && !object.has(Role::Modelled)) build_.escape(build_.address_of(id));
     } else if (is_data && !entries_.contains(id) && is_private(object)) {
-      return;
+      if (is_placed) program_.objects[id].roles.add(Role::InPrivateSection);
     } else if (is_data && gathered_.contains(program_.text(object.section)) &&
                world_.access == World::Access::None && !referred_to_.contains(object.symbol)) {
       // The program walks this section itself, so its entries are roots but nobody else writes them.
       build_.escape(build_.load(build_.address_of(id), Span::anywhere()));
-    } else if (can_be_named(object) || entries_.contains(id) || (is_placed && !world_.private_sections)) {
+    } else if (can_be_named(object) || entries_.contains(id) ||
+               (is_placed && !is_section_explained(object))) {
       build_.escape(build_.address_of(definition(id)));
-    } else if (object.has(Object::kKept) || is_placed) {
+    } else if ((object.has(Object::kKept) || is_placed) && !object.has(Role::InPrivateSection)) {
       // It may be a table for a boot loader. Nothing is seen to write it, or to follow its pointers.
       build_.emit({.op = Op::Escape,
                    .flags = Statement::kOnlyCode,
@@ -168,8 +201,33 @@ class Roots {
     program_.objects[hardware].roles.add(Role::Hardware);
     const Operand given = build_.load(build_.address_of(device), Span::anywhere());
     for (Operand code : {given, build_.load(given, Span::anywhere())})
-      build_.emit({.op = Op::Escape, .flags = Statement::kOnlyCode, .value = code});
+      build_.emit({.op = Op::Escape, .flags = Statement::kOnlyCode, .value = only_handlers(code)});
     return hardware;
+  }
+
+  // Drivers send the bytes of any record to a device, and give it buffers that lie beside callbacks.
+  Operand only_handlers(Operand code) {
+    if (!world_.is_cortex_m) return code;
+    const RegisterId handlers = build_.temporary();
+    build_.emit({.op = Op::Shift,
+                 .flags = Statement::kOnlyHandlers,
+                 .result = handlers,
+                 .value = code,
+                 .span = build_.span({Offsets::anywhere()})});
+    return handlers;
+  }
+
+  // Whatever its parameters, a function that is put at a fixed address is for a ROM or a boot loader to call.
+  void let_out_functions_at_fixed_addresses() {
+    const HashSet<RegisterId> fixed = fixed_addresses(program_, build_.outside("device"));
+    build_.rewrite_statements([&](FunctionId, const Statement& statement) {
+      build_.emit(statement);
+      if (statement.op == Op::Store && statement.value &&
+          program_.spans[statement.span].size == program_.pointer_size &&
+          (fixed.contains(statement.pointer.reg()) ||
+           program_.constant_object(statement.pointer) == build_.outside("device")))
+        build_.emit({.op = Op::Escape, .flags = Statement::kOnlyCode, .value = statement.value});
+    });
   }
 
   // The order of constructors depends on the link, so any order is allowed.
@@ -197,10 +255,10 @@ class Roots {
   Operand environment_ = kExternalConstant;
   HashSet<StringId> named_;
   HashSet<StringId> referred_to_;
+  HashSet<StringId> called_statics_;
   HashSet<StringId> in_asm_;
   HashSet<ObjectId> entries_;
   HashSet<std::string> gathered_;
-  std::set<std::pair<std::string, std::string>> in_private_tables_;
 };
 
 }  // namespace
@@ -211,6 +269,11 @@ std::string_view bounded_section(const PreparedProgram& program, const Object& o
     if (object.definition == Definition::None && symbol.starts_with(prefix))
       return symbol.substr(prefix.size());
   return {};
+}
+
+bool is_referred_to(const Program& program, const World& world, const Object& object) {
+  return contains(object.has(Object::kPublic) ? world.referred_to : world.called_statics,
+                  program.text(object.symbol));
 }
 
 void extend_startup(Rewriter& build, const std::function<void()>& add) {

@@ -26,7 +26,8 @@ struct World {
 
   // The rest is read from the linked file, or from the object files. All the names are symbols.
 
-  std::vector<std::string> referred_to;  // By foreign code. Unlike `named`, it may have statics.
+  std::vector<std::string> referred_to;     // By foreign code. Unlike `named`, it may have statics.
+  std::vector<std::string> called_statics;  // Those statics.
   // An executable's instances of the C++ library's templates, which the library may run in place of its own.
   // Its models stand for such runs, so these are roots only where there is unknown code.
   std::vector<std::string> instances;
@@ -47,13 +48,21 @@ struct World {
 
   // The rest is known only of firmware.
 
-  struct Table {  // Variables that the linker has gathered beside a symbol of its script.
+  bool is_cortex_m = false;
+  // What is built without the plugin, apart from the C library and libgcc. Unknown before the link.
+  enum class Foreign { Anything, Assembly, Nothing };
+  Foreign foreign = Foreign::Anything;
+  std::set<std::string> unlinked;  // Functions that a unit declares, and that the linked file lacks.
+  std::set<std::string> wrapped;   // Functions that the link has left out for their __wrap_ versions.
+  struct Table {                   // Variables that the linker has gathered beside a symbol of its script.
     std::set<std::pair<std::string, std::string>> entries;  // Each with its section.
     bool is_private = false;                                // Only the program's own code walks it.
   };
   std::map<std::string, Table> tables;  // By that symbol.
   std::set<std::string> heap_starts;    // Such symbols, behind which the memory is free.
-  struct HeldAddress {                  // A word of a variable that is an address in the linked file.
+  std::set<std::string>
+      vector_tables;    // Such symbols, and variables, at which a Cortex-M finds its handlers.
+  struct HeldAddress {  // A word of a variable that is an address in the linked file.
     std::string holder;
     int64_t offset;
     std::string target;
@@ -69,6 +78,9 @@ inline bool has_unknown_callers(const World& world) {
 
 // The section that a linker-made __start_ or __stop_ symbol bounds, or nothing.
 std::string_view bounded_section(const PreparedProgram& program, const Object& object);
+
+// Whether foreign code refers to this very object, and not to a public one of a static's name.
+bool is_referred_to(const Program& program, const World& world, const Object& object);
 
 // Emits what `add` does at the end of kStartup.
 void extend_startup(Rewriter& build, const std::function<void()>& add);

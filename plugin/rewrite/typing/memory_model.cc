@@ -3,6 +3,7 @@
 #include "program/ir/fields.h"
 #include "rewrite/typing/agreement.h"
 #include "rewrite/typing/conversions.h"
+#include "rewrite/typing/foreign_functions.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/origins.h"
 #include "rewrite/typing/prototypes.h"
@@ -30,7 +31,7 @@ void erase_types(PreparedProgram& program) {
 }
 
 // Where a model or an attribute stands for unknown code that may read or write any of some bytes, that code
-// still knows only the public fields.
+// still knows only the public fields. So does a device.
 void keep_models_out_of_private_fields(Rewriter& build, AccessTypeId foreign) {
   PreparedProgram& program = build.program();
   const SpanId all = build.span(Span::anywhere());
@@ -39,9 +40,14 @@ void keep_models_out_of_private_fields(Rewriter& build, AccessTypeId foreign) {
   for (StatementId id : program.statements.ids())
     if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id))
       let_out.insert(program.statements[id].value.reg());
+  const auto is_devices_own = [&](const Statement& store) {
+    const ObjectId memory = program.constant_object(store.pointer);
+    return program.bare_metal && memory && program.objects[memory].has(Role::Device) &&
+           program.constant_object(store.value) == memory;
+  };
   for (Statement& access : program.statements)
     if (access.span == all &&
-        (access.op == Op::Store ? access.value == kExternalConstant
+        (access.op == Op::Store ? access.value == kExternalConstant || is_devices_own(access)
                                 : access.op == Op::Load && access.result && let_out.contains(access.result)))
       access.span = all_public;
 }
@@ -71,6 +77,8 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
   const ObjectId unknown_memory = known.are_all() ? ObjectId() : Rewriter(program).outside("unknown_code");
   const auto rules = std::make_shared<TypeRules>(
       program, program.objects.add({.kind = ObjectKind::Heap, .flags = Object::kArtificial}));
+  const HashSet<RegisterId> loaded_functions =
+      program.bare_metal && !known.are_all() ? find_loaded_functions(program) : HashSet<RegisterId>();
   Table<AccessTypeId, std::optional<AccessTypeId>> added(program.access_types.size());
   retype_spans(program, [&](const Span& span) {
     if (span.content == Content::Text) return kNumberAccess;
@@ -91,6 +99,8 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
     keep_models_out_of_private_fields(build, rules->foreign_type());
   }
   program.rules = rules;
+  if (rules->foreign_type() && program.bare_metal)
+    keep_foreign_code_out_of_private_fields(build, loaded_functions);
 }
 
 }  // namespace aliasfi

@@ -9,11 +9,14 @@
 
 namespace aliasfi {
 
+// Whether a built-in model says what a kernel's assembly does.
+enum class Port { Unknown, Modelled };
+
 class PublicRecords {
  public:
   PublicRecords() = default;  // All records are public.
   // After the models and the roots.
-  PublicRecords(const PreparedProgram& program, const World& world);
+  PublicRecords(const PreparedProgram& program, const World& world, Port port = Port::Unknown);
 
   bool are_all() const { return !program_; }
   // Structs without a tag share an identity if their members have the same names, as all of <sys/queue.h>'s
@@ -28,6 +31,7 @@ class PublicRecords {
   void add_record(int64_t identity);
   void add_fields(const Type& record);
   void add_symbols(const World& world);
+  void add_records_of_devices();
   void add_headers(bool all);
 
   const PreparedProgram* program_ = nullptr;

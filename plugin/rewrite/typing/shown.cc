@@ -28,7 +28,8 @@ void note_what_is_shown(const PreparedProgram& program, TypeRules& rules, Origin
     origins.for_each_new(pointer, whole, [&](OriginId id) { known.add(overlays[id].type); });
   };
   for (StatementId id : program.statements.ids())
-    if (program.statements[id].op == Op::Escape && !program.statements_of(kStartup).contains(id))
+    if (program.statements[id].op == Op::Escape && !program.statements[id].has(Statement::kOnlyCode) &&
+        !program.statements_of(kStartup).contains(id))
       show_record(program.statements[id].value);
   for (const Site& site : program.sites)
     if (const Statement& access = program.statements[site.statement];

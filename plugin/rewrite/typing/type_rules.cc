@@ -15,8 +15,8 @@ Leaf leaf_from(const PreparedProgram& program, const AccessType& field) {
 
 // What the linker or a library defines may be anything, whatever this program declares it to be.
 bool has_declared_type(const Object& object) {
-  return object.type && object.definition != Definition::None && object.section == kEmptyString &&
-         !object.is_many();
+  return object.type && object.definition != Definition::None &&
+         (object.section == kEmptyString || object.has(Role::InPrivateSection)) && !object.is_many();
 }
 
 // A C++ class's table of virtual functions, or its table of such tables.

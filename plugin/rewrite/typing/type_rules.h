@@ -93,6 +93,7 @@ class TypeRules {
   const Leaf& operator[](LeafId id) const { return leaves_[id]; }
 
   bool is_addressed(LeafId field) const { return facts_[field].is_addressed; }
+  bool is_named(LeafId field) const { return facts_[field].is_named; }
   Copied copied(LeafId leaf, CopyEnd end) const { return facts_[leaf].copied[static_cast<int>(end)]; }
 
   const std::vector<LeafId>& leaves_of(AccessTypeId type) const { return types_[type].leaves; }

@@ -78,7 +78,10 @@ bool Andersen::note_escaped_addresses() {
   std::vector<uint32_t> whole;
   for (AddressId id : std::exchange(newly_escaped_, {})) {
     const Address& address = memory_[id];
-    if (can_be_elided(address.object)) elidable.push_back(id.index);
+    // In firmware a private field may lose `external`, so its functions must stay listed.
+    const bool stays_listed = program.bare_metal && program.unknown_memory &&
+                              program.objects[address.object].kind == ObjectKind::Function;
+    if (can_be_elided(address.object) && !stays_listed) elidable.push_back(id.index);
     if (escaped_addresses_ && address.at == Offsets::anywhere() && address.object != program.rules->pool() &&
         !is_librarys(program, program.objects[address.object]))
       whole.push_back(id.index);

@@ -181,6 +181,12 @@ Set Memory::shift(Set from, const Statement& statement) {
   constexpr size_t kMostRemembered = 900'000;
   if (shifted_.size() > kMostRemembered) shifted_.clear();
   return sets_.map<AddressId>(from, shifted_, kind, [&](AddressId address) {
+    if (statement.has(Statement::kForeignCode))
+      return is_external(address) || sets_.contains(outside_code_, addresses_[address].object.index)
+                 ? address
+                 : AddressId();
+    if (statement.has(Statement::kOnlyHandlers))
+      return may_be_handler(program_, program_.objects[addresses_[address].object]) ? address : AddressId();
     if (statement.has(Statement::kReuses)) return reused(address, by.type);
     if (filters) return can_have_been_accessed(address, statement) ? address : AddressId();
     return has_member(address, by) ? shift(address, by, statement.flags) : AddressId();

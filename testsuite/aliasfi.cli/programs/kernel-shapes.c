@@ -79,6 +79,14 @@ APART char *z_setup_new_thread (void *thread, void *stack, int size, entry_t *en
 }
 static inline void k_thread_create (void *stack, int size, entry_t *entry) { z_setup_new_thread (0, stack, size, entry, 0, 0, 0); }
 word stack[128];
+#ifdef SWITCHES
+/* Only the port's assembly makes the next thread the current one. */
+struct thread { void (*aborted) (void); };
+APART void on_abort (void) { USE (8); }
+struct thread dummy, next = { on_abort };
+struct { struct thread *current, *cache; } _kernel = { &dummy, &next };
+APART void abort_current (void) { _kernel.current->aborted (); }
+#endif
 void worker (void *a, void *b, void *c) { USE (200); }
 void listed (void *a, void *b, void *c) { USE (80); }
 struct static_thread { entry_t *entry; int size; };
@@ -89,6 +97,9 @@ void reset (void)
   k_thread_create (stack, 512, worker);
   for (const struct static_thread *each = threads_start; each < threads_end; each++)
     z_setup_new_thread (0, stack, each->size, each->entry, 0, 0, 0);
+#ifdef SWITCHES
+  abort_current ();
+#endif
 #ifdef DYNAMIC
   z_isr_install (count, late_isr, 0);
 #endif
