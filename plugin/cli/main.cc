@@ -1,6 +1,4 @@
 // The aliasfi command: its command line, and how failures end it.
-#include <malloc.h>
-
 #include <CLI/CLI.hpp>
 #include <filesystem>
 #include <iostream>
@@ -8,6 +6,7 @@
 #include "base/support/error.h"
 #include "base/support/version.h"
 #include "cli/commands.h"
+#include "cli/heap.h"
 #include "cli/project_file.h"
 #include "output/report/queries.h"
 
@@ -315,10 +314,7 @@ class CommandLine {
 
 int main(int argc, char** argv) {
   using namespace aliasfi;
-  // The tables grow by doubling. Keeping their old memory saves a page fault for each page that is used
-  // again.
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, INT32_MAX);
+  tune_heap();
   try {
     CommandLine line;
     if (const std::optional<int> status = line.parse(argc, argv)) return *status;
