@@ -114,7 +114,7 @@ uint64_t shape_of(const Program& program, TypeId id) {
 }
 
 bool is_table_pointer(const Program& program, const AccessType& field) {
-  return field.record && field.at == Offsets() &&
+  return field.record && field.at == Offsets() && !program.types[field.record].fields.empty() &&
          program.text(program.types[field.record].fields.front().name) == "_vptr";
 }
 
