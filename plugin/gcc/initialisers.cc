@@ -15,6 +15,7 @@ class Initialiser {
   void lower(tree value, tree type, const Offsets& at, bool in_array) {
     if (TREE_CODE(value) == COMPOUND_LITERAL_EXPR) value = DECL_INITIAL(COMPOUND_LITERAL_EXPR_DECL(value));
     if (!value || integer_zerop(value)) return;
+    value = without_casts_of_record(value);
     const int64_t size = size_in_bytes_or_zero(type);
     const Span bytes = at + (size == 0 ? Span::onward() : Span::of(0, size));
     if (TREE_CODE(value) != CONSTRUCTOR) {
@@ -36,6 +37,17 @@ class Initialiser {
   }
 
  private:
+  // A C++ pointer to a member function is a record, and the front end leaves its casts around the braces.
+  tree without_casts_of_record(tree value) {
+    tree inner = value;
+    while (CONVERT_EXPR_P(inner) || TREE_CODE(inner) == VIEW_CONVERT_EXPR ||
+           TREE_CODE(inner) == NON_LVALUE_EXPR)
+      inner = TREE_OPERAND(inner, 0);
+    if (TREE_CODE(inner) != CONSTRUCTOR) return value;
+    unit_.types.note_conversion(TREE_TYPE(value), TREE_TYPE(inner));
+    return inner;
+  }
+
   void lower_fields(tree record, const Offsets& at, bool in_array) {
     tree next = TYPE_FIELDS(TREE_TYPE(record));
     for (unsigned i = 0; i < CONSTRUCTOR_NELTS(record); ++i) {
@@ -79,6 +91,12 @@ class Initialiser {
       return build_.shifted(
           through_pointer ? addresses_in(TREE_OPERAND(target.base, 0)) : unit_.address_of(target.base),
           target.span.at, target.names_member);
+    }
+    if (TREE_CODE(value) == CONSTRUCTOR) {
+      std::vector<Operand> elements;
+      for (unsigned i = 0; i < CONSTRUCTOR_NELTS(value); ++i)
+        elements.push_back(addresses_in(CONSTRUCTOR_ELT(value, i)->value));
+      return build_.merged(elements);
     }
     if (!EXPR_P(value)) return kExternalConstant;
     if (CONVERT_EXPR_P(value) || TREE_CODE(value) == VIEW_CONVERT_EXPR || TREE_CODE(value) == NON_LVALUE_EXPR)

@@ -198,8 +198,11 @@ Signature Types::signature_of_call(gcall* call) {
   return {signature_of(TREE_TYPE(type), arguments, false, false).classes};
 }
 
-// None unless the type is a pointer to a function.
+// None unless the type is a pointer to a function, or to a C++ member function.
 StringId Types::function_pointed_to(tree type) {
+  if (tree first = type && TREE_CODE(type) == RECORD_TYPE ? TYPE_FIELDS(type) : nullptr;
+      first && TREE_CODE(first) == FIELD_DECL && DECL_NAME(first) && id_equal(DECL_NAME(first), "__pfn"))
+    type = TREE_TYPE(first);
   return type && POINTER_TYPE_P(type) && FUNC_OR_METHOD_TYPE_P(TREE_TYPE(type))
              ? signature_of(TREE_TYPE(type)).c_type
              : StringId();
