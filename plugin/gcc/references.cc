@@ -68,7 +68,7 @@ Offsets offsets_of_component(tree ref, bool for_address, Reference& found, Types
       return Offsets::exactly(size_in_bytes_or_zero(TREE_TYPE(ref)));
     case VIEW_CONVERT_EXPR:
       found.is_reinterpreted = true;
-      types.note_conversion(TREE_TYPE(ref), TREE_TYPE(TREE_OPERAND(ref, 0)));
+      types.note_access_as(TREE_TYPE(ref), TREE_TYPE(TREE_OPERAND(ref, 0)));
       return {};
     default:
       return {};
@@ -102,7 +102,7 @@ Reference decompose(tree ref, bool for_address, Types& types) {
     found.may_alias |= TYPE_REF_CAN_ALIAS_ALL(TREE_TYPE(TREE_OPERAND(ref, 1)));
     found.span.at = offsets_of(TREE_OPERAND(ref, 1)) + found.span.at;
     if (POINTER_TYPE_P(TREE_TYPE(TREE_OPERAND(ref, 0))))
-      types.note_conversion(TREE_TYPE(ref), TREE_TYPE(TREE_TYPE(TREE_OPERAND(ref, 0))));
+      types.note_access_as(TREE_TYPE(ref), TREE_TYPE(TREE_TYPE(TREE_OPERAND(ref, 0))));
   }
   if (TREE_CODE(ref) == TARGET_MEM_REF) found.span.at = Offsets::anywhere();
   found.base = ref;

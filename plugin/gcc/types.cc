@@ -225,6 +225,11 @@ void Types::note_conversion(tree to, tree from) {
   note_reinterpretation(pointee_from);
 }
 
+void Types::note_access_as(tree accessed, tree own) {
+  note_conversion(accessed, own);
+  note_conversion(own, accessed);
+}
+
 void Types::note_call_through(tree function_type, tree pointer_type) {
   if (signature_of(function_type).c_type == function_pointed_to(pointer_type)) return;
   note_once(program_.cast_from, function_pointed_to(pointer_type));

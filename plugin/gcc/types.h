@@ -42,6 +42,7 @@ class Types {
   Signature signature_of_call(gcall* call);
 
   void note_conversion(tree to, tree from);
+  void note_access_as(tree accessed, tree own);  // A store converts one way, and a load the other.
   void note_call_through(tree function_type, tree pointer_type);
   void note_reinterpretation(tree type);
 

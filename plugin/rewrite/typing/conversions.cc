@@ -16,7 +16,10 @@ void note_overlaid_functions(PreparedProgram& program, const TypeRules& rules) {
   for (const auto& [a, b] : rules.overlaid_leaves()) {
     for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
       for (StringId own : functions_in(from)) {
-        if (rules[to].scalar == Type::kVoidPointer) program.cast_from.push_back(own);
+        if (rules[to].scalar == Type::kVoidPointer) {
+          program.cast_from.push_back(own);
+          program.cast_to.push_back(own);
+        }
         for (StringId other : functions_in(to)) program.overlaid_functions.insert(pair_key(own, other));
       }
     }
