@@ -40,6 +40,12 @@ bool may_subtract(tree offset, int depth = 0) {
   return false;
 }
 
+// Programs mask a byte to undo the sign of a `char`. That leaves the byte as it is.
+bool keeps_whole_bytes(tree mask) {
+  const int bits = tree_fits_uhwi_p(mask) ? exact_log2(tree_to_uhwi(mask) + 1) : -1;
+  return bits > 0 && bits % BITS_PER_UNIT == 0;
+}
+
 // The register that an operand's value, or its address, comes from.
 tree register_in(tree operand) {
   if (!operand) return nullptr;
@@ -192,6 +198,10 @@ Operand Body::computed(gassign* statement) {
     case MIN_EXPR:
     case MAX_EXPR:
       return build_.merged({{value_of(first), value_of(gimple_assign_rhs2(statement))}});
+    case BIT_AND_EXPR:
+      if (!keeps_whole_bytes(gimple_assign_rhs2(statement))) break;
+      return is_narrow(TREE_TYPE(first)) ? value_of(first)
+                                         : build_.merged({{value_of(first), blurred(value_of(first))}});
     default:
       break;
   }
