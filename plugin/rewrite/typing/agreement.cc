@@ -3,14 +3,29 @@
 namespace aliasfi {
 namespace {
 
-// A *beginning* is a hash of the offsets and the types of all the scalars before some place in a record.
+// A *beginning* stands for the offsets and the types of all the scalars before some place in a record.
+// Adjacent scalars of one type count as one run, so that an array equals as many fields.
+struct Beginning {
+  uint64_t earlier_runs = 0;
+  int64_t scalar = 0;  // The identity of the last run's type.
+  int64_t start = 0;
+  int64_t end = 0;
+
+  uint64_t hash() const { return mix(mix(earlier_runs, scalar), mix(start, end)); }
+  Beginning then(int64_t identity, int64_t offset, int64_t size) const {
+    return identity == scalar && offset == end ? Beginning{earlier_runs, scalar, start, offset + size}
+                                               : Beginning{hash(), identity, offset, offset + size};
+  }
+  Beginning then_other(uint64_t what) const { return {mix(hash(), what)}; }
+};
+
 class Beginnings {
  public:
   Beginnings(const PreparedProgram& program, TypeRules& rules) : program_(program), rules_(rules) {}
 
   void add(TypeId record) {
     parts_ = 0;
-    const uint64_t layout = after({.scalar = record}, 0, 0, 0);
+    const uint64_t layout = after({.scalar = record}, 0, {}, 0).hash();
     for (const auto& [field, beginning] : std::exchange(found_, {}))
       rules_.note_place(program_, field, {beginning, layout, names_in(field.record)});
   }
@@ -25,22 +40,26 @@ class Beginnings {
   }
 
   // Notes the scalars of `field`, and returns the beginning of what follows it.
-  uint64_t after(const AccessType& field, int64_t offset, uint64_t beginning, int depth) {
+  Beginning after(const AccessType& field, int64_t offset, Beginning beginning, int depth) {
     const Type& type = program_.types[field.scalar];
     if (depth > kDeepestNesting || ++parts_ > kMostParts) return beginning;
     if (!type.is_aggregate()) return after_scalar(field, offset, beginning);
     if (type.kind == TypeKind::Array) {
-      const uint64_t first =
+      Beginning first =
           after({field.kind, type.element, field.record, field.at}, offset, beginning, depth + 1);
-      return type.size == program_.types[type.element].size ? first : mix(first, type.size);
+      const int64_t element = program_.types[type.element].size;
+      if (type.size == element) return first;
+      if (first.start > offset || first.end != offset + element) return first.then_other(type.size);
+      first.end = offset + type.size;
+      return first;
     }
     for (const Field& member : type.fields) {
-      const uint64_t next =
+      const Beginning next =
           after({AccessKind::Plain, member.type, field.scalar, Offsets::exactly(member.offset)},
                 std::min(offset + member.offset, kFar), beginning, depth + 1);
       if (type.kind == TypeKind::Record) beginning = next;
     }
-    return type.kind == TypeKind::Record ? beginning : mix(mix(beginning, offset), type.size);
+    return type.kind == TypeKind::Record ? beginning : beginning.then_other(mix(offset, type.size));
   }
 
   bool leads_to_record(const Type& pointer) const {
@@ -48,18 +67,19 @@ class Beginnings {
     return pointee && (pointee->is_aggregate() || pointee->kind == TypeKind::Pointer);
   }
 
-  uint64_t after_scalar(const AccessType& field, int64_t offset, uint64_t beginning) {
+  Beginning after_scalar(const AccessType& field, int64_t offset, Beginning beginning) {
     const Type& type = program_.types[field.scalar];
     // C++ gives a class with virtual functions no common beginning with any other.
-    const uint64_t place =
-        mix(is_table_pointer(program_, field) ? program_.types[field.record].identity : beginning, offset);
-    found_.emplace_back(field, mix(place, type.identity));
+    if (is_table_pointer(program_, field))
+      beginning = Beginning().then_other(program_.types[field.record].identity);
+    found_.emplace_back(field, mix(mix(beginning.hash(), offset), type.identity));
     // Units may declare one field with types that are only compatible, as `void (*)()` is with most others.
     // The nameless structs of <sys/queue.h> all have one identity, and are not such a field.
     if (type.kind == TypeKind::Pointer &&
         (program_.types[field.record].name != kEmptyString || !leads_to_record(type)))
       found_.emplace_back(field, mix(program_.types[field.record].identity, ~field.at.first));
-    return mix(place, is_function_pointer(program_, field.scalar) ? Type::kVoidPointer : type.identity);
+    return beginning.then(is_function_pointer(program_, field.scalar) ? Type::kVoidPointer : type.identity,
+                          offset, type.size);
   }
 
   const PreparedProgram& program_;
