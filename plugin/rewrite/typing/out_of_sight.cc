@@ -36,6 +36,17 @@ class OutOfSight {
                           [&](OriginId origin) { origins_.overlays().use_in_any_copy(origin); });
   }
 
+  // A pointer to pointers shows its new type here, although its accesses are out of sight. A plain `void *`
+  // meets all others anyway.
+  void note_new_type(Operand pointer, TypeId pointee) {
+    const TypeId scalar = without_arrays(program_, pointee);
+    if (!scalar || program_.types[scalar].kind != TypeKind::Pointer ||
+        program_.types[scalar].identity == Type::kVoidPointer)
+      return;
+    origins_.for_each_new(pointer, with_new_type_[program_.types[scalar].identity],
+                          [&](OriginId origin) { origins_.overlays().use_as_pointer_to(origin, scalar); });
+  }
+
   // GIMPLE drops the cast in `hook((void *) record)`, so only the functions of the call's type show it.
   void find_untyped_parameters(const Table<ObjectId, bool>& address_taken) {
     for (const Function& function : program_.functions)
@@ -47,8 +58,13 @@ class OutOfSight {
 
   // Nothing tells what becomes of a pointer that is stored, or passed to a function that is not known yet.
   void note_statement(const Statement& statement) {
+    // An initialiser has no type, so its cast is a copy to a register that nothing reads.
+    if (statement.op == Op::Copy && statement.value.constant())
+      note_new_type(statement.value, program_.registers[statement.result].pointee);
     if (statement.op == Op::Store) {
       const AccessTypeId type = program_.spans[statement.span].type;
+      if (TypeRules::is_typed(type) && rules_.leaves_of(type).size() == 1)
+        note_new_type(statement.value, program_.types[rules_.example_of(type).scalar].element);
       if (!TypeRules::is_typed(type) || !is_record(program_.types[rules_.example_of(type).scalar].element))
         note_out_of_sight(statement.value);
     }
@@ -56,6 +72,7 @@ class OutOfSight {
     const Call& call = program_.calls[statement.call];
     for (size_t i = 0; i < call.arguments.size(); ++i) {
       for (Operand part : call.arguments[i].parts) {
+        note_new_type(part, call.arguments[i].pointee);
         if (!is_record(call.arguments[i].pointee))
           note_out_of_sight(part);
         else if (untyped_parameters_.contains({call.signature.c_type, i}))
@@ -70,6 +87,7 @@ class OutOfSight {
   std::set<std::pair<StringId, size_t>> untyped_parameters_;  // A function's type, and a position.
   Set possibly_cast_;
   Set out_of_sight_;
+  std::map<int64_t, Set> with_new_type_;  // By its identity.
 };
 
 }  // namespace

@@ -256,6 +256,16 @@ void Overlays::use_as_any_pointer(OriginId id) {
   });
 }
 
+void Overlays::use_as_pointer_to(OriginId id, TypeId scalar) {
+  const Origin origin = origins_[id];
+  if (origin.kind == Origin::kBehind || !origin.at.exact()) return;
+  const LeafId plain = rules_.leaf_of(program_, {.scalar = scalar});
+  for_each_part(origin, Span(), [&](const Part& part) {
+    if (!part.is_table && rules_[part.leaf].is_pointer() && rules_[part.leaf].scalar != rules_[plain].scalar)
+      rules_.overlay(part.leaf, plain);
+  });
+}
+
 // Programs hand the addresses of their pointer variables to callbacks all the time, and all `*p` share one
 // leaf.
 void Overlays::use_in_any_copy(OriginId id) {

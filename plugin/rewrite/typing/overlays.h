@@ -53,6 +53,7 @@ class Overlays {
   // For a pointer that goes out of sight. It may become the address of a field that lies there, or a copy's
   // end.
   void use_as_any_pointer(OriginId origin);
+  void use_as_pointer_to(OriginId origin, TypeId scalar);  // It goes there with that type.
   void use_in_any_copy(OriginId origin);
   void use_as_storage(OriginId origin, TypeId built);
   void give_to_unknown_code(OriginId origin);
