@@ -86,6 +86,18 @@ Region new_block(const void* start, size_t size) {
   return {number(start), size, kInHeap, renamed(0, frame ? frame->site : 0), ++allocations, 0};
 }
 
+// A block that has grown may hold a larger record than its first name has room for, so it also gets the name
+// of the call. Once is enough, as the analysis gives the blocks of realloc no size.
+Region after_realloc(Region block) {
+  if (block.was_resized) return block;
+  const Frame* frame = Stack::current().top();
+  block.was_resized = true;
+  block.target = renamed(block.target, frame ? frame->site : 0);
+  block.birth = ++allocations;
+  block.renames = 0;
+  return block;
+}
+
 // A program may ask how large its block really is, and use all of it.
 void* allocated(void* block) {
   if (const Entry entry; entry && block) add_region(new_block(block, malloc_usable_size(block)));
@@ -261,7 +273,7 @@ ALIASFI_ALLOCATOR void* realloc(void* block, size_t size) {
   void* moved = entry ? resized(block, size) : __libc_realloc(block, size);
   if (!entry || (!moved && size != 0)) return moved;
   const Region* old = block ? find_region(number(block)) : nullptr;
-  Region region = old && old->kind == kInHeap ? *old : new_block(moved, size);
+  Region region = old && old->kind == kInHeap ? after_realloc(*old) : new_block(moved, size);
   if (block) remove_region(number(block));
   region.start = number(moved);
   region.size = moved ? malloc_usable_size(moved) : 0;

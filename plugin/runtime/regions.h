@@ -15,6 +15,7 @@ struct Region {
   uint64_t birth;    // A block's number among all allocations.
   uint32_t renames;  // How many calls have handed the block up.
   bool is_small_block;
+  bool was_resized;
 
   bool holds(uintptr_t address) const { return address - start < size; }
 };

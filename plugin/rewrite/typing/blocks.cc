@@ -109,15 +109,21 @@ class BlockLayouts {
     return {.is_blank = (uses & kShifted) == 0};
   }
 
-  // An allocator that keeps spare blocks may make each as large as the largest that it is ever asked for.
+  // An allocator that keeps spare blocks may make each as large as the largest that it is ever asked for. One
+  // that is given a pointer may resize a block, which may then grow again.
   bool asks_for_one(const Call& call, const std::vector<const Argument*>& sizes, TypeId type) const {
     const auto is_more = [&](const Argument* factor) {
       return !factor->has(Argument::kExactNumber) ||
              (factor->number != program_.types[type].size && factor->number != 1);
     };
-    return sizes.size() - std::ranges::count(sizes, 1, &Argument::number) == 1 && !any_of(sizes, is_more) &&
-           !any_of(allocators_.callees_of(call),
-                   [&](FunctionId id) { return !allocators_.only_allocates(id); });
+    return !is_resizing(call) && sizes.size() - std::ranges::count(sizes, 1, &Argument::number) == 1 &&
+           !any_of(sizes, is_more) && !any_of(allocators_.callees_of(call), [&](FunctionId id) {
+             return !allocators_.only_allocates(id);
+           });
+  }
+
+  static bool is_resizing(const Call& call) {
+    return any_of(call.arguments, [](const Argument& passed) { return passed.has(Argument::kPointer); });
   }
 
   // An array of `void *` or of words is storage, in the heap as elsewhere.
