@@ -3,6 +3,7 @@
 #include "base/support/algorithm.h"
 #include "program/ir/scalars.h"
 #include "rewrite/prepare/allocators.h"
+#include "rewrite/typing/headers.h"
 #include "rewrite/typing/reuse.h"
 
 namespace aliasfi {
@@ -11,7 +12,10 @@ namespace {
 class BlockLayouts {
  public:
   BlockLayouts(PreparedProgram& program, const Allocators& allocators)
-      : program_(program), allocators_(allocators), uses_(program.registers.size()) {}
+      : program_(program),
+        allocators_(allocators),
+        headers_(find_headers(program)),
+        uses_(program.registers.size()) {}
 
   void run() {
     const Call* last = nullptr;
@@ -98,8 +102,12 @@ class BlockLayouts {
       const bool is_exact = !runs_on(types.front()) && any_of(sizes, [&](const Argument* factor) {
         return !factor->has(Argument::kKnownBits) && factor->number == program_.types[types.front()].size;
       });
-      return {.layout = BlockLayout{is_exact ? BlockLayout::kExact : BlockLayout::kOpen, types.front()},
-              .is_one_record = is_exact && asks_for_one(*call, sizes, types.front())};
+      const bool is_one = is_exact && asks_for_one(*call, sizes, types.front());
+      const bool is_counted_in_headers = !is_one && headers_.contains(program_.types[types.front()].identity);
+      return {
+          .layout = BlockLayout{is_exact && !is_counted_in_headers ? BlockLayout::kExact : BlockLayout::kOpen,
+                                types.front()},
+          .is_one_record = is_one};
     }
     uint8_t uses = 0;
     for (RegisterId copy : allocators_.copies_of(holder)) uses |= uses_[copy];
@@ -143,8 +151,8 @@ class BlockLayouts {
 
   PreparedProgram& program_;
   const Allocators& allocators_;
+  const HashSet<uint64_t> headers_;
   Table<RegisterId, uint8_t> uses_;
-
   std::map<ObjectId, Made> made_;
   std::map<ObjectId, State> states_;
 };

@@ -4,6 +4,7 @@
 #include "rewrite/typing/agreement.h"
 #include "rewrite/typing/conversions.h"
 #include "rewrite/typing/foreign_functions.h"
+#include "rewrite/typing/headers.h"
 #include "rewrite/typing/numbers.h"
 #include "rewrite/typing/origins.h"
 #include "rewrite/typing/prototypes.h"
@@ -77,6 +78,7 @@ void settle_types(PreparedProgram& program, PublicRecords known) {
   const ObjectId unknown_memory = known.are_all() ? ObjectId() : Rewriter(program).outside("unknown_code");
   const auto rules = std::make_shared<TypeRules>(
       program, program.objects.add({.kind = ObjectKind::Heap, .flags = Object::kArtificial}));
+  make_arrays_of_headers_storage(program, *rules);
   const HashSet<RegisterId> loaded_functions =
       program.bare_metal && !known.are_all() ? find_loaded_functions(program) : HashSet<RegisterId>();
   Table<AccessTypeId, std::optional<AccessTypeId>> added(program.access_types.size());
