@@ -16,8 +16,8 @@ void TypeRules::add_blocks(const PreparedProgram& program) {
       return static_cast<uint32_t>(declared_.size() - 1);
     });
     blocks_[block] = Id<OfBlock>(block_layouts_.size());
-    block_layouts_.push_back({given.kind, layout, type ? program.types[type].identity : 0,
-                              program.objects[block].has(Role::OneRecord) ? program.types[type].size : kFar});
+    block_layouts_.push_back(
+        {given.kind, layout, program.objects[block].has(Role::OneRecord) ? program.types[type].size : kFar});
   }
   Layout all{.is_of_block = true};
   for (TypeId record : program.reused_as)
@@ -25,10 +25,6 @@ void TypeRules::add_blocks(const PreparedProgram& program) {
   sort_unique(all.leaves);
   reused_layout_ = declared_.size();
   declared_.push_back(std::move(all));
-}
-
-bool TypeRules::is_laid_out_as(ObjectId block, AccessTypeId field) const {
-  return block_layouts_[blocks_[block].index].record == record_of(field);
 }
 
 bool TypeRules::is_too_small(ObjectId block, AccessTypeId field) const {
@@ -53,14 +49,19 @@ bool TypeRules::layout_allows(const PreparedProgram& program, const Address& poi
                               const Span& access) const {
   if (!has_layout(pointer.object) || pointer.reuse == Reuse::AsAny || !is_field(access.type)) return true;
   const auto holds = [&](uint32_t layout) { return has_field(declared_[layout], access.type); };
-  if (pointer.reuse == Reuse::AsListed && !is_too_small(pointer.object, access.type) && holds(reused_layout_))
-    return true;
   const OfBlock& block = block_layouts_[blocks_[pointer.object].index];
   // A record of characters is a way to look at text.
   if (block.kind == BlockLayout::kText)
-    return any_of(leaves_of(access.type), [&](LeafId leaf) { return leaves_[leaf].scalar == 1; });
+    return (pointer.reuse == Reuse::AsListed && holds(reused_layout_)) ||
+           any_of(leaves_of(access.type), [&](LeafId leaf) { return leaves_[leaf].scalar == 1; });
   const Layout& layout = declared_[block.layout];
   if (holds(block.layout) || layout.room >= types_[access.type].record_size) return true;
+  // The block may have changed its type through any of its pointers, so this does not depend on which one it
+  // is.
+  if (!is_too_small(pointer.object, access.type) &&
+      (holds(reused_layout_) ||
+       (layout.is_copied_to && copied(access.type, CopyEnd::Source) != Copied::Never)))
+    return true;
   if (block.kind == BlockLayout::kExact) return false;
   if (pointer.at != Offsets() || !access.at.exact()) return true;
   // Padding at the header's end, and a last member that runs on, belong to the room behind it.

@@ -26,6 +26,7 @@ class ReuseFinder {
       const Statement& statement = program_.statements[id];
       if (statement.call) note_sized_call(id);
       if (statement.op == Op::Copy && statement.value.reg()) note_carving(statement);
+      if (statement.op == Op::Store && statement.value.reg()) note_kept_conversion(statement);
     }
     while (note_first_accesses()) continue;
     FunctionId entered;
@@ -271,6 +272,23 @@ class ReuseFinder {
                       [&](FunctionId callee) { return bool(returns_conversion_[callee]); });
       return step.op != Op::Load && step.value.reg() && is_conversion(step);
     });
+  }
+
+  // Nothing shows the first use of a `void *` from memory that is stored as a record's pointer. It may be a
+  // store.
+  void note_kept_conversion(const Statement& store) {
+    const AccessTypeId type = program_.spans[store.span].type;
+    const TypeId slot = type ? program_.access_types[type].scalar : TypeId();
+    const TypeId record =
+        slot && program_.types[slot].kind == TypeKind::Pointer ? program_.types[slot].element : TypeId();
+    const RegisterId pointer = store.value.reg();
+    if (!record || program_.types[record].fields.empty() || pointee_of(pointer) != 0) return;
+    const auto is_used = [&](StatementId source) {
+      return allocators_.supply_of(source) == Allocators::Supply{.is_kept = true};
+    };
+    const Statement* step = definition_of(pointer);
+    if (step && step->op != Op::Shift && any_of(allocators_.sources_of(pointer), is_used))
+      program_.reused_as.push_back(record);
   }
 
   void note_carving(const Statement& copy) {

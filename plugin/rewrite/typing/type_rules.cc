@@ -313,6 +313,9 @@ void TypeRules::find_stand_ins(const PreparedProgram& program) {
 void TypeRules::finish(const PreparedProgram& program, const PublicRecords& known) {
   note_uses(program);
   find_stand_ins(program);
+  for (Layout& layout : declared_)
+    layout.is_copied_to =
+        any_of(layout.leaves, [&](LeafId leaf) { return copied(leaf, CopyEnd::Target) != Copied::Never; });
   for (uint32_t layout : layouts_) room_.push_back(declared_[layout].room);
   Table<LeafId, std::vector<AccessTypeId>> users(leaves_.size());
   std::vector<AccessTypeId> in_numbers;  // The types that can keep a pointer's bytes where a number is.

@@ -141,12 +141,12 @@ class TypeRules {
 
   // These are in block_rules.cc. A block without a layout allows every access.
   bool has_layout(ObjectId block) const { return bool(blocks_[block]); }
+  bool is_text(ObjectId block) const {
+    return has_layout(block) && block_layouts_[blocks_[block].index].kind == BlockLayout::kText;
+  }
   bool is_open(ObjectId block) const {
     return has_layout(block) && block_layouts_[blocks_[block].index].kind == BlockLayout::kOpen;
   }
-  bool is_laid_out_as(ObjectId block,
-                      AccessTypeId field) const;  // Whether its own type is that field's record.
-  bool is_too_small(ObjectId block, AccessTypeId field) const;  // To be used again for that field's record.
   bool layout_allows(const PreparedProgram& program, const Address& pointer, const Span& access) const;
 
   // These are in private_fields.cc. Unknown code neither reads nor writes a private field as a pointer.
@@ -193,14 +193,14 @@ class TypeRules {
     bool has_pointers = false;
     bool has_private = false;
     bool is_of_block = false;
+    bool is_copied_to = false;  // The program copies bytes over it, which may be those of another record.
     TypeId type;
     mutable std::vector<uint8_t> holds;  // By access type, once asked: 1 for no and 2 for yes.
   };
   struct OfBlock {
     BlockLayout::Kind kind;
     uint32_t layout;
-    int64_t record;  // The identity of its type.
-    int64_t size;    // kFar unless the block is one value of that type.
+    int64_t size;  // kFar unless the block is one value of that type.
   };
   // An access to any variable of one type.
   struct AccessToType {
@@ -218,6 +218,7 @@ class TypeRules {
                       const AccessType& example);
   Layout layout_of(const PreparedProgram& program, TypeId type);
   void add_blocks(const PreparedProgram& program);
+  bool is_too_small(ObjectId block, AccessTypeId field) const;  // To be used again for that field's record.
   bool begins_alike(const PreparedProgram& program, TypeId header, TypeId record) const;
   bool has_field(const Layout& layout, AccessTypeId type) const;
   Table<LeafId, bool> private_leaves(const PublicRecords& known,

@@ -81,9 +81,8 @@ AddressId Memory::of_any_type_in(ObjectId object) {
 AddressId Memory::reused(AddressId id, AccessTypeId type) {
   const TypeRules& rules = *program_.rules;
   const ObjectId block = addresses_[id].object;
-  if (!rules.has_layout(block) ||
-      (rules.is_field(type) && (rules.is_laid_out_as(block, type) || rules.is_too_small(block, type))))
-    return id;
+  // Only text needs a mark for a listed record. The other blocks hold those anyway.
+  if (rules.is_field(type) ? !rules.is_text(block) : !rules.has_layout(block)) return id;
   Address again = addresses_[id];
   again.reuse = std::max(again.reuse, rules.is_field(type) ? Reuse::AsListed : Reuse::AsAny);
   return address(again);
