@@ -49,13 +49,21 @@ class Bindings {
     if (!pieces_.can_read_code()) return;
     for (PieceId id : pieces_.ids())
       for (SymbolId symbol : owners_.is_ours(id) ? pieces_[id].symbols : std::vector<SymbolId>())
-        if (!owners_.definers(symbol).empty()) examine(id, owners_.definers(symbol));
+        if (!owners_.definers(symbol).empty() && !is_marker(symbol)) examine(id, owners_.definers(symbol));
     for (const auto& [unit, target, caller, user] : unexplained_)
       explain({unit, file_.units[unit].program.objects.data() + user}, target, caller);
   }
 
  private:
   using Definers = std::vector<Ownership::Definer>;
+
+  // An empty array marks the start of a table. The bytes at its address are those of another unit's entry.
+  bool is_marker(SymbolId id) const {
+    return file_.symbols[id].size == 0 &&
+           !any_of(owners_.definers(id), [](const Ownership::Definer& definer) {
+             return definer.object->kind != ObjectKind::Global || definer.object->size != 0;
+           });
+  }
 
   // An -flto link inlines across units, so these share one scope.
   size_t scope_of(size_t unit) const { return owners_.is_link_time_unit(unit) ? file_.units.size() : unit; }
