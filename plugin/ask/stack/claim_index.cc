@@ -69,8 +69,8 @@ std::vector<std::string> ClaimIndex::warnings(const BuiltCode& code, const Prepa
       known.push_back(program.text(object.symbol));
       is_in_source |= name.names(known.back(), {&program.text(object.unit), 1});
     }
-    if (is_in_source &&
-        (claim.kind == ClaimKind::Calls || claim.kind == ClaimKind::Frame || !is_about_stacks(claim.kind)))
+    if (is_in_source && (claim.kind == ClaimKind::Calls || claim.kind == ClaimKind::Frame ||
+                         claim.kind >= ClaimKind::NoDevices))
       continue;
     for (const Routine& routine : code.routines) known.push_back(routine.symbols.front());
     sort_unique(known);

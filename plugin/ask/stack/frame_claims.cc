@@ -25,6 +25,16 @@ void apply_frame_claims(Routine& routine, const ClaimIndex& claims,
     routine.claims.push_back(inlined);
     return true;
   });
+  // Only GCC's record tells the fixed part of such a frame.
+  std::erase_if(routine.gaps, [&](const Gap& gap) {
+    if (gap.kind != Gap::Kind::Dynamic || !routine.is_recorded) return false;
+    const Claim* arrays = gap.inlined.empty() ? claims.find(ClaimKind::Arrays, routine)
+                                              : claims.find(ClaimKind::Arrays, gap.inlined, routine.units);
+    if (!arrays) return false;
+    routine.frame += arrays->number;
+    routine.claims.push_back(arrays);
+    return true;
+  });
 }
 
 }  // namespace aliasfi

@@ -14,6 +14,8 @@ std::string_view why_idle(const Claim& claim) {
       return "the built code has no such call";
     case ClaimKind::Dispatches:
       return "that table does not have a handler for each of its slots";
+    case ClaimKind::Arrays:
+      return "it has no variable array, or was built without the plugin";
     case ClaimKind::SingleWorld:
       return "the target has no TrustZone";
     default:

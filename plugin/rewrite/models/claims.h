@@ -24,9 +24,19 @@ enum class ClaimKind {
   Blocks,
   Allocates,
   SignalSafe,
+  InterruptSafe,
+  // These are about stacks again.
+  Arrays,
+  ForFloats,
+  Serves,
+  Submits,
+  Resubmits,
+  Binds,
 };
 
-constexpr bool is_about_stacks(ClaimKind kind) { return kind < ClaimKind::NoDevices; }
+constexpr bool is_about_stacks(ClaimKind kind) {
+  return kind < ClaimKind::NoDevices || kind >= ClaimKind::Arrays;
+}
 
 // In place of a function's name, it stands for all the handlers of errors that do not return.
 constexpr char kNoReturnGroup[] = "@noreturn";

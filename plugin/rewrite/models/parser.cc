@@ -69,12 +69,15 @@ constexpr Keyword kKeywords[] = {
 
 // In the order of ClaimKind, and then the forms of `calls` that are about some calls only.
 constexpr std::string_view kClaimWords[] = {
-    "frame",      "recursion",  "calls",       "priority", "task",         "single_world",
-    "trampoline", "dispatches", "installs",    "fatal",    "never_calls",  "no_devices",
-    "blocks",     "allocates",  "signal_safe", "calls_at", "calls_through"};
+    "frame",      "recursion",  "calls",       "priority",       "task",        "single_world",
+    "trampoline", "dispatches", "installs",    "fatal",          "never_calls", "no_devices",
+    "blocks",     "allocates",  "signal_safe", "interrupt_safe", "arrays",      "for_floats",
+    "serves",     "submits",    "resubmits",   "binds",          "calls_at",    "calls_through"};
 constexpr ClaimKind kClaimsWithoutOperands[] = {
-    ClaimKind::Task,  ClaimKind::SingleWorld, ClaimKind::Trampoline, ClaimKind::Installs,
-    ClaimKind::Fatal, ClaimKind::NoDevices,   ClaimKind::Allocates,  ClaimKind::SignalSafe};
+    ClaimKind::Task,          ClaimKind::SingleWorld, ClaimKind::Trampoline, ClaimKind::Installs,
+    ClaimKind::Fatal,         ClaimKind::NoDevices,   ClaimKind::Allocates,  ClaimKind::SignalSafe,
+    ClaimKind::InterruptSafe, ClaimKind::Submits,     ClaimKind::Resubmits,  ClaimKind::Binds};
+constexpr ClaimKind kClaimsWithFunctions[] = {ClaimKind::NeverCalls, ClaimKind::ForFloats, ClaimKind::Serves};
 // In the order of ClaimedTarget::Kind, after Given.
 constexpr std::string_view kTargetGroups[] = {"escaped", "constructors", "destructors", "exit_handlers"};
 constexpr std::string_view kSourceEndings[] = {"c", "cc", "cpp", "cxx", "c++", "C",
@@ -260,7 +263,8 @@ class Parser {
       }
     } else if (!contains(kClaimsWithoutOperands, claim.kind)) {
       expect('(');
-      if (claim.kind == ClaimKind::Frame) claim.number = parse_number("a number of bytes", 0, INT32_MAX);
+      if (claim.kind == ClaimKind::Frame || claim.kind == ClaimKind::Arrays)
+        claim.number = parse_number("a number of bytes", 0, INT32_MAX);
       if (claim.kind == ClaimKind::Recursion) claim.number = parse_number("a depth", 1, kMostActivations);
       if (claim.kind == ClaimKind::Priority) claim.number = parse_number("a priority", 0, INT32_MAX);
       if (claim.kind == ClaimKind::Dispatches) {
@@ -269,12 +273,12 @@ class Parser {
         expect(',');
         claim.number = parse_number("a number of words", 1, kMany);
       }
-      if (claim.kind == ClaimKind::NeverCalls) {
+      if (contains(kClaimsWithFunctions, claim.kind)) {
         do parse_targets(claim.targets);
         while (accept(','));
         if (any_of(claim.targets,
                    [](const ClaimedTarget& target) { return target.kind != ClaimedTarget::Kind::Function; }))
-          fail("'never_calls' takes the names of functions");
+          fail("'{}' takes the names of functions", word);
       }
       if (word == "calls_at") claim.number = parse_number("a line", 1, INT32_MAX);
       if (word == "calls_through") {
