@@ -378,10 +378,20 @@ class Expander {
           build_.copy(used, library_.outside("frame"));
   }
 
+  // A stream of picolibc or avr-libc is a record of the program's, and the library calls the functions in it.
+  void let_out_streams(const Call& call) {
+    for (const Argument& passed : call.arguments)
+      if (passed.pointee && program_.text(program_.types[passed.pointee].name) == "__file")
+        for (Operand part : passed.parts)
+          if (part) build_.escape(part);
+  }
+
   void expand(const Statement& statement) {
     const ObjectId callee = program_.constant_object(program_.calls[statement.call].callee);
     build_.emit(statement);
     if (!(callee && models_[callee])) expose_printed(program_.calls[statement.call]);
+    if (program_.bare_metal && !(callee && program_.objects[callee].body))
+      let_out_streams(Call(program_.calls[statement.call]));
     if (!callee || program_.objects[callee].kind != ObjectKind::Function) return;
     const Object function = program_.objects[callee];
     // The library's own copy of an inline function may run instead, and allocate in other ways.

@@ -43,6 +43,9 @@ constexpr char kLibraryClaims[] =
 constexpr char kLibraryGroups[] =
 #include "library-groups.models.inc"
     ;
+constexpr char kPicolibcClaims[] =
+#include "picolibc.models.inc"
+    ;
 constexpr char kFreeRtosModels[] =
 #include "freertos.models.inc"
     ;
@@ -58,6 +61,9 @@ constexpr char kThreadXModels[] =
 constexpr char kZephyrModels[] =
 #include "zephyr.models.inc"
     ;
+
+// Its functions have the names of glibc's, so its claims hold only where the user chooses them.
+constexpr std::string_view kPicolibc = "picolibc";
 
 struct Kernel {
   std::string_view name;
@@ -175,6 +181,10 @@ void ModelTable::add(std::string_view text, const std::string& file, Author auth
 }
 
 bool ModelTable::add_named(std::string_view name) {
+  if (name == kPicolibc) {
+    add(kPicolibcClaims, "picolibc.models", Author::BuiltIn);
+    return true;
+  }
   for (const SharedLibrary& library : kSharedLibraries) {
     if (library.name != name) continue;
     add_library(name, library.models);
@@ -194,6 +204,7 @@ std::vector<std::string> ModelTable::names() {
   std::vector<std::string> all;
   for (const Kernel& kernel : kKernels) all.emplace_back(kernel.name);
   for (const SharedLibrary& library : kSharedLibraries) all.emplace_back(library.name);
+  all.emplace_back(kPicolibc);
   return all;
 }
 
