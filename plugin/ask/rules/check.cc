@@ -86,11 +86,34 @@ class Checker {
 
   void forbid(const ForbiddenPath& rule) {
     found_.rules.push_back(rule.name.text);
-    const Selection allowed = selector_.select(rule.unless_through);
+    const HashSet<ObjectId> allowed = selector_.select(rule.unless_through).functions;
+    const bool is_of_interrupts =
+        !any_of(rule.from, [](const Written& start) { return start.text != "@interrupts"; });
+    HashSet<ObjectId> safe = is_of_interrupts ? selector_.safe_in_interrupts() : HashSet<ObjectId>();
+    std::vector<Written> others = rule.to;
+    if (safe.empty() ||
+        std::erase_if(others, [](const Written& end) { return end.text == "@blocking"; }) == 0)
+      return forbid(rule, rule.to, allowed);
+    // A function that does not block in an interrupt may still reach the rule's other ends.
+    const size_t first = found_.all.size();
+    if (!others.empty()) forbid(rule, others, allowed);
+    const size_t middle = found_.all.size();
+    safe.insert(allowed.begin(), allowed.end());
+    forbid(rule, {{"@blocking"}}, safe);
+    const auto is_repeated = [&](const Finding& finding) {
+      return any_of(std::span(found_.all).subspan(first, middle - first), [&](const Finding& earlier) {
+        return earlier.caller == finding.caller && earlier.callee == finding.callee;
+      });
+    };
+    found_.all.erase(std::remove_if(found_.all.begin() + middle, found_.all.end(), is_repeated),
+                     found_.all.end());
+  }
+
+  void forbid(const ForbiddenPath& rule, const std::vector<Written>& to, const HashSet<ObjectId>& allowed) {
     std::vector<ObjectId> from = selector_.select(rule.from).listed();
-    std::erase_if(from, [&](ObjectId id) { return allowed.functions.contains(id); });
-    PathQuestion question = selector_.question(std::move(from), selector_.select(rule.to));
-    question.is_barred = [&](ObjectId id) { return allowed.functions.contains(id); };
+    std::erase_if(from, [&](ObjectId id) { return allowed.contains(id); });
+    PathQuestion question = selector_.question(std::move(from), selector_.select(to));
+    question.is_barred = [&](ObjectId id) { return allowed.contains(id); };
     const PathAnswer answer = search(calls_, question);
     // Whatever unknown code can call, it can from each call of it. Those calls are the findings.
     const bool ends_at_unknown_code =

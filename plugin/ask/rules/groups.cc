@@ -2,6 +2,7 @@
 
 #include <ranges>
 
+#include "ask/stack/claimed_name.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
 #include "program/ir/binding.h"
@@ -12,6 +13,7 @@ namespace {
 
 // The name in the manual, without what a header or the compiler has made of it.
 std::string documented_name(std::string_view symbol) {
+  if (symbol.starts_with("__wrap_")) symbol.remove_prefix(7);
   if (symbol.starts_with("_txe_")) return fmt::format("tx_{}", symbol.substr(5));
   if (symbol.starts_with("_tx_")) return std::string(symbol.substr(1));
   for (std::string_view prefix : {"__builtin_", "__isoc99_", "__isoc23_", "z_impl_", "MPU_"})
@@ -106,6 +108,14 @@ bool may_block(const PreparedProgram& program, const ModelTable& models, const O
   const Argument& timeout = arguments[place - 1];
   return timeout.has(Argument::kExactNumber) ? timeout.number != 0
                                              : !is_zero_record(program, caller.body, timeout);
+}
+
+bool is_safe_in_interrupt(const PreparedProgram& program, const ModelTable& models, const Object& function) {
+  return any_of(models.claims(), [&](const Claim& claim) {
+    return claim.kind == ClaimKind::InterruptSafe &&
+           ClaimedName(claim.function)
+               .names(program.text(function.symbol), {&program.text(function.unit), 1});
+  });
 }
 
 bool allocates(const PreparedProgram& program, const ModelTable& models, const Object& function) {

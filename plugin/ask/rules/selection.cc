@@ -166,6 +166,22 @@ void Selector::add_group(const std::string& group, Selection& selection) const {
     if (is_member && selection.functions.insert(id).second && group == "@blocking")
       selection.only_if_blocking.insert(id);
   }
+  // A call of a function that the link has replaced goes to its wrapper, under whatever name that is defined.
+  for (ObjectId id : program_.objects.ids()) {
+    const Object& alias = program_.objects[id];
+    if (alias.kind == ObjectKind::Function && is_alias(alias) &&
+        (group == "@blocking" ? may_block(program_, models_, alias, nullptr)
+                              : allocates(program_, models_, alias)))
+      selection.functions.insert(definition_of(program_, id));
+  }
+}
+
+HashSet<ObjectId> Selector::safe_in_interrupts() const {
+  HashSet<ObjectId> safe;
+  if (any_of(models_.claims(), [](const Claim& claim) { return claim.kind == ClaimKind::InterruptSafe; }))
+    for (ObjectId id : graph_.functions)
+      if (is_safe_in_interrupt(program_, models_, program_.objects[id])) safe.insert(id);
+  return safe;
 }
 
 HashMap<ObjectId, std::string> Selector::library_functions_leading_to(const Selection& to) const {

@@ -26,6 +26,7 @@ class Selector {
   // empty.
   Selection select(const std::vector<Written>& ends) const;
   PathQuestion question(std::vector<ObjectId> from, const Selection& to) const;
+  HashSet<ObjectId> safe_in_interrupts() const;
   // All that can run without being called by the program, and unknown code if it can call in.
   std::vector<ObjectId> entries() const;
 
