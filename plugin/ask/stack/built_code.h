@@ -35,7 +35,8 @@ struct Routine {
   std::vector<std::string> weak_symbols;  // Some of those.
   std::vector<Definer> definers;          // None for foreign code.
   std::vector<std::string> units;         // The names of theirs.
-  const CodeFile* file = nullptr;         // None if no file has it.
+  std::string queue;  // If this is one of several threads of a function: the work queue that it serves.
+  const CodeFile* file = nullptr;  // None if no file has it.
   uint64_t address = 0;
   bool is_local = false;
   bool is_recorded = false;  // GCC has told its frame and its calls.

@@ -2,7 +2,9 @@
 
 #include "ask/naming/names.h"
 #include "ask/stack/exception_frames.h"
+#include "ask/stack/float_printing.h"
 #include "ask/stack/left_out_calls.h"
+#include "ask/stack/work_queues.h"
 #include "base/support/error.h"
 #include "base/support/text.h"
 #include "binary/machine/vector_table.h"
@@ -43,6 +45,18 @@ std::string reason_for(const StackGraph& graph, const Recursion& recursion) {
   if (recursion.size > recursion.cycle.size())
     text += fmt::format(", in a group of {} functions", recursion.size);
   return text;
+}
+
+bool needs_picolibc_claims(const BuiltCode& code, const ClaimIndex& claims) {
+  return any_of(code.routines, [&](const Routine& routine) {
+    return routine.definers.empty() && !claims.find(ClaimKind::Calls, routine) &&
+           any_of(std::array{"__d_vfprintf", "__f_vfprintf", "__i_vfprintf"},
+                  [&](const char* symbol) { return contains(routine.symbols, symbol); });
+  });
+}
+
+std::string with_queue(const std::string& name, const Routine& routine) {
+  return routine.queue.empty() ? name : fmt::format("{}[{}]", name, routine.queue);
 }
 
 class Survey {
@@ -199,6 +213,10 @@ StackGraph::StackGraph(BuiltCode built, const CodeFiles& code_files, const CallG
     if (const Claim* claim = code.is_armv8m ? claims.find(ClaimKind::SingleWorld, routine) : nullptr)
       code.single_world = claim;
   roots = find_roots(code, files, calls, claims);
+  split_work_queues(code, roots, files, calls, claims);
+  leave_out_float_printing(code, calls, claims);
+  if (needs_picolibc_claims(code, claims))
+    warnings.emplace_back("the program has picolibc's streams; give --models=picolibc");
   uncut = leave_out_calls(code, roots, claims);
 }
 
@@ -217,23 +235,29 @@ std::string StackGraph::symbol(RoutineId id) const {
   const bool is_public =
       !source || !routine.is_local ||
       (source->has(Object::kPublic) && program.text(source->symbol) == routine.symbols.front());
-  return is_public
-             ? routine.symbols.front()
-             : fmt::format("{}:{}", files.units[routine.definers.front().unit].name, routine.symbols.front());
+  return with_queue(is_public ? routine.symbols.front()
+                              : fmt::format("{}:{}", files.units[routine.definers.front().unit].name,
+                                            routine.symbols.front()),
+                    routine);
 }
 
 std::string StackGraph::function(RoutineId id) const {
   const Object* source = source_of(id);
-  return source ? qualified_symbol(program, *source) : symbol(id);
+  return source ? with_queue(qualified_symbol(program, *source), code.routines[id]) : symbol(id);
 }
 
 std::string StackGraph::title(RoutineId id) const {
   const Object* source = source_of(id);
-  return source ? function_title(program, *source) : demangled(symbol(id));
+  return source ? with_queue(function_title(program, *source), code.routines[id]) : demangled(symbol(id));
 }
 
 std::vector<RoutineId> StackGraph::find(const std::string& name, bool may_be_inlined) {
   std::vector<RoutineId> found;
+  for (RoutineId id : code.routines.ids())
+    if (const Routine& routine = code.routines[id];
+        !routine.queue.empty() &&
+        (name == function(id) || name == with_queue(routine.symbols.front(), routine)))
+      return {id};
   for (RoutineId id : code.routines.ids())
     if (const Routine& routine = code.routines[id];
         (routine.definers.empty() || name.find('.') != std::string::npos) &&

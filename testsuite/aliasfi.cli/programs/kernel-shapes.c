@@ -69,6 +69,9 @@ APART void late_isr (const void *unused) { USE (16); }
 APART void z_irq_spurious (const void *unused) { USE (64); }
 struct { const void *argument; void (*handler) (const void *); } _sw_isr_table[] = {
   { 0, z_irq_spurious }, { &uart, uart_isr }, { 0, z_irq_spurious } };
+#ifdef WRAPPER_IN_C
+void _isr_wrapper (void) { _sw_isr_table[count].handler (_sw_isr_table[count].argument); count = 0; }
+#endif
 APART void z_isr_install (int irq, void (*handler) (const void *), const void *argument) { _sw_isr_table[irq].handler = handler; }
 APART void z_thread_entry (entry_t *entry, void *a, void *b, void *c) { entry (a, b, c); for (;;); }
 APART void arch_new_thread (void *thread, word *stack, entry_t *entry) { stack[0] = (word) entry, stack[6] = (word) z_thread_entry; }
