@@ -207,6 +207,15 @@ void Ownership::match_symbol(SymbolId id, const Namesakes& namesakes) {
 void Ownership::find_overridden() {
   bool has_rivals = has_foreign_code();
   for (size_t source = 0; source < file.sources.size(); ++source) has_rivals |= is_foreign_source(source);
+  // A linker script may list the sources in another order than they were linked in.
+  const auto lies_in_foreign_source = [&](const ElfSymbol& symbol) {
+    const auto after = std::ranges::upper_bound(file.mappings, symbol.address, {}, &Mapping::address);
+    return symbol.function && after != file.mappings.begin() &&
+           any_of(std::ranges::equal_range(file.mappings, after[-1].address, {}, &Mapping::address),
+                  [&](const Mapping& mapping) {
+                    return mapping.source != UINT32_MAX && is_foreign_source(mapping.source);
+                  });
+  };
   for (const auto& [name, id] : globals_) {
     const std::vector<Definer>& definers = definers_[id];
     // Only a definition gives a common variable bytes in the file.
@@ -224,7 +233,8 @@ void Ownership::find_overridden() {
       continue;
     // A hidden symbol no longer shows its binding.
     if (symbol.local ? has_rivals
-                     : !symbol.weak || (has_rivals && may_follow_foreign_code(definers.front().unit)))
+                     : !symbol.weak || lies_in_foreign_source(symbol) ||
+                           (has_rivals && may_follow_foreign_code(definers.front().unit)))
       overridden_.insert(name);
   }
 }
