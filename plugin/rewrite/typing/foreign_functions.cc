@@ -36,9 +36,7 @@ class ForeignCodeFilter {
     // A `void *` meets the first field of each record that is passed as one, but is not meant for it.
     if (!any_of(rules_.leaves_of(loaded),
                 [&](LeafId leaf) { return rules_.is_named(leaf) || rules_[leaf].offset != 0; }))
-      std::erase_if(types, [&](AccessTypeId type) {
-        return rules_[rules_.leaves_of(type).front()] == Leaf{.scalar = Type::kVoidPointer};
-      });
+      std::erase_if(types, [&](AccessTypeId type) { return is_plain_void_pointer(type); });
     types.emplace_back();
     return types;
   }
@@ -68,15 +66,22 @@ class ForeignCodeFilter {
         shift(found->second, store.value, Statement::kForeignCode);
   }
 
-  // An initialiser has no type but its object's.
+  // An initialiser has no type but its object's. A store of a `void *` is also meant for the field that it
+  // hits in the record that its pointer is declared with.
   std::vector<AccessTypeId> types_written_by(const Statement& store) const {
     const Span span = program_.spans[store.span];
     if (span.type && span.type == rules_.foreign_type()) return {};
     const ObjectId object = program_.constant_object(store.pointer);
-    if (span.type || !object || !program_.objects[object].type) return {rules_.cell_type(span.type)};
+    const TypeId declared = object ? program_.objects[object].type
+                            : span.type && store.pointer.reg()
+                                ? program_.registers[store.pointer.reg()].pointee
+                                : TypeId();
     std::vector<AccessTypeId> types;
-    for_each_scalar(program_, program_.objects[object].type,
-                    program_.constants[store.pointer.constant()].at + span, [&](const Scalar& scalar) {
+    if (span.type || !declared) types.push_back(rules_.cell_type(span.type));
+    if (!declared || (span.type && !is_plain_void_pointer(span.type))) return types;
+    for_each_scalar(program_, declared,
+                    object ? program_.constants[store.pointer.constant()].at + span : span,
+                    [&](const Scalar& scalar) {
                       for (const auto& entry : stored_)
                         if (entry.first && rules_.is_field(entry.first) &&
                             rules_.can_touch(program_, entry.first, scalar.access()))
@@ -84,6 +89,11 @@ class ForeignCodeFilter {
                     });
     sort_unique(types);
     return types;
+  }
+
+  bool is_plain_void_pointer(AccessTypeId type) const {
+    return TypeRules::is_typed(type) && !rules_.leaves_of(type).empty() &&
+           rules_[rules_.leaves_of(type).front()] == Leaf{.scalar = Type::kVoidPointer};
   }
 
   Rewriter& build_;

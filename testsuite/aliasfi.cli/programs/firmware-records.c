@@ -19,6 +19,12 @@ APART void send (const void *data, int size)
 /* The number may be a device's address, as far as the conversion shows. */
 APART void *from_handle (word handle) { return (void *) handle; }
 APART void fire (struct timer *timer) { timer->expired (timer); }
+#ifdef ROM_THROUGH_POINTER
+APART void set (struct timer *timer, void *code) { *(void **) &timer->expired = code; }
+#endif
+#ifdef ROM_THROUGH_SLOT
+APART void set (void **slot, void *code) { *slot = code; }
+#endif
 APART void erase (const struct rom *rom) { rom->erase (1); }
 
 void reset (void)
@@ -29,6 +35,12 @@ void reset (void)
 #endif
 #ifdef ROM_THROUGH_ADDRESS
   *(void **) &led.expired = from_handle (count);
+#endif
+#ifdef ROM_THROUGH_POINTER
+  set (&led, from_handle (count));
+#endif
+#ifdef ROM_THROUGH_SLOT
+  set ((void **) &led.expired, from_handle (count));
 #endif
 #ifdef ROM_THROUGH_UNION
   union { void *raw; void (*call) (struct timer *); } either = { .call = blink };
