@@ -28,7 +28,7 @@ void TypeRules::add_blocks(const PreparedProgram& program) {
 }
 
 bool TypeRules::is_too_small(ObjectId block, AccessTypeId field) const {
-  return block_layouts_[blocks_[block].index].size < types_[field].record_size;
+  return block_layouts_[blocks_[block].index].size < types_[field].whole_size;
 }
 
 // Programs repeat a header with a `void *` here and there, so its first scalar has to do.
@@ -55,7 +55,7 @@ bool TypeRules::layout_allows(const PreparedProgram& program, const Address& poi
     return (pointer.reuse == Reuse::AsListed && holds(reused_layout_)) ||
            any_of(leaves_of(access.type), [&](LeafId leaf) { return leaves_[leaf].scalar == 1; });
   const Layout& layout = declared_[block.layout];
-  if (holds(block.layout) || layout.room >= types_[access.type].record_size) return true;
+  if (holds(block.layout) || fits_in(layout.room, access.type)) return true;
   // The block may have changed its type through any of its pointers, so this does not depend on which one it
   // is.
   if (!is_too_small(pointer.object, access.type) &&

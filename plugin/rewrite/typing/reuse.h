@@ -8,8 +8,8 @@
 //     it is passed to;
 //   - a `void *` from memory is stored as a pointer to a record, so that its first use is out of sight.
 //
-// Any block with room then holds such a record. The pointer itself is marked too, for text, and for the places
-// that do not show one record.
+// Any block with room then holds such a record. The pointer itself is marked too, for text, and for the
+// places that do not show one record.
 #pragma once
 
 #include "rewrite/prepare/allocators.h"

@@ -25,13 +25,12 @@ bool is_table_of_class(const PreparedProgram& program, const Object& object) {
   return object.kind == ObjectKind::Global && (symbol.starts_with("_ZTV") || symbol.starts_with("_ZTT"));
 }
 
-// The bytes of the array that a scalar is storage in, if that has room for a pointer.
+// The bytes of the array that a scalar is storage in.
 int64_t room_around(const Scalar& scalar, const PreparedProgram& program) {
   // An array of `void *` is the usual way to get room that is aligned for a pointer.
   const bool is_of_void = program.types[scalar.field.scalar].identity == Type::kVoidPointer &&
                           scalar.bytes.at.stride == program.pointer_size;
-  const int64_t room = is_of_void ? scalar.bytes.end() - scalar.bytes.at.first : scalar.filler_size;
-  return room >= program.pointer_size ? room : 0;
+  return is_of_void ? scalar.bytes.end() - scalar.bytes.at.first : scalar.filler_size;
 }
 
 // GCC lets a number be used as a record that consists of one such number. A number's identity is its size.
@@ -42,7 +41,7 @@ bool is_wrapped_number(const Leaf& own, const Leaf& accessed, int64_t record_siz
 }  // namespace
 
 TypeRules::TypeRules(const PreparedProgram& program, ObjectId pool)
-    : types_(kNumberAccess.index + 1), pool_(pool) {
+    : types_(kNumberAccess.index + 1), pool_(pool), pointer_size_(program.pointer_size) {
   const AccessType moved{.kind = AccessKind::MovedNumber};
   moved_number_ = intern(program, {leaf_of(program, moved)}, true, moved);
   const uint32_t no_records = declared_.size();
@@ -92,7 +91,7 @@ TypeRules::Layout TypeRules::layout_of(const PreparedProgram& program, TypeId ty
       });
   });
   sort_unique(layout.leaves);
-  layout.is_arena = layout.room != 0 && !has_declared_pointers;
+  layout.is_arena = layout.room >= pointer_size_ && !has_declared_pointers;
   return layout;
 }
 
@@ -147,9 +146,15 @@ AccessTypeId TypeRules::intern(const PreparedProgram& program, std::vector<LeafI
   }
   // As GCC does, this takes a whole struct to be there, but only one member of a union.
   const Type* record = example.record ? &program.types[example.record] : nullptr;
-  const bool is_whole = record && record->kind == TypeKind::Record && !record->fields.empty() &&
-                        program.types[record->fields.back().type].kind != TypeKind::Array;
-  types_[id].record_size = std::min(types_[id].record_size, is_whole ? record->size : example.at.first + 1);
+  const Field* last = record && record->kind == TypeKind::Record && !record->fields.empty()
+                          ? &record->fields.back()
+                          : nullptr;
+  const bool is_whole = last && program.types[last->type].kind != TypeKind::Array;
+  const int64_t needed = is_whole ? record->size : example.at.first + 1;
+  types_[id].record_size = std::min(types_[id].record_size, needed);
+  // Programs cut a last array short, so only its first byte counts, if it is declared with one.
+  const int64_t up_to_last = last ? last->offset + (program.types[last->type].size > 0) : 0;
+  types_[id].whole_size = std::min(types_[id].whole_size, std::max(needed, up_to_last));
   return id;
 }
 
@@ -360,8 +365,11 @@ bool TypeRules::can_hold(LeafId own, LeafId accessed) const {
          are_alike(own, accessed);
 }
 
-bool TypeRules::is_storage(const PreparedProgram& program, const Scalar& scalar) const {
-  return room_around(scalar, program) != 0 || facts_[known_leaf(program, scalar.field)].is_stand_in;
+bool TypeRules::is_storage_for(const PreparedProgram& program, const Scalar& scalar,
+                               AccessTypeId type) const {
+  const int64_t room = room_around(scalar, program);
+  return room >= pointer_size_ || (is_field(type) && fits_in(room, type)) ||
+         facts_[known_leaf(program, scalar.field)].is_stand_in;
 }
 
 std::optional<AccessTypeId> TypeRules::type_in(const PreparedProgram& program, ObjectId id,
@@ -395,12 +403,12 @@ std::optional<AccessTypeId> TypeRules::type_in_variable(const PreparedProgram& p
       is_in_padding = false;
       held = held || any_of(accessed, [&](LeafId leaf) { return can_hold(own, leaf); }) ||
              is_wrapped_number(leaves_[own], leaves_[accessed.front()], types_[access.type].record_size) ||
-             (fits && is_storage(program, scalar));
+             (fits && is_storage_for(program, scalar, access.type));
     });
   // The padding in storage is room too, as between the members of `max_align_t`.
   if (is_in_padding && fits)
     for_each_scalar(program, object.type, {access.at + Offsets::exactly(-kWidestPadding), kWidestPadding},
-                    [&](const Scalar& scalar) { held |= is_storage(program, scalar); });
+                    [&](const Scalar& scalar) { held |= is_storage_for(program, scalar, access.type); });
   if (!held) return std::nullopt;
   // `*p` and the field's name share a cell where that changes nothing but lets a store by one kill the
   // other's.

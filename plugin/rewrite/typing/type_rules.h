@@ -133,10 +133,8 @@ class TypeRules {
   bool holds_any_type(ObjectId object) const { return declared_[layouts_[object]].is_arena; }
   // Quick tests: type_in() finds no place in an object for which both are false.
   bool has_field(ObjectId object, AccessTypeId type) const;
-  bool has_room(ObjectId object, AccessTypeId type) const {
-    return room_[object] >= types_[type].record_size;
-  }
-  bool has_filler(ObjectId object) const { return room_[object] > 0; }
+  bool has_room(ObjectId object, AccessTypeId type) const { return fits_in(room_[object], type); }
+  bool has_filler(ObjectId object) const { return room_[object] >= pointer_size_; }
   ObjectId pool() const { return pool_; }
 
   // These are in block_rules.cc. A block without a layout allows every access.
@@ -170,6 +168,7 @@ class TypeRules {
     AccessType example;
     int64_t record_size = 1;  // What an object needs to hold the field.
     AccessTypeId in_storage;
+    int64_t whole_size = kFar;  // The size of the field's record, with a last array cut down to one byte.
     bool is_private = false;
     bool meets_private = false;
     std::vector<AccessTypeId> meeting;
@@ -232,7 +231,11 @@ class TypeRules {
                                 const Span& access) const;
   std::optional<AccessTypeId> type_in_variable(const PreparedProgram& program, ObjectId id,
                                                const Span& access) const;
-  bool is_storage(const PreparedProgram& program, const Scalar& scalar) const;
+  // An array that is too small for a pointer must hold the whole record, and not only the accessed field.
+  bool fits_in(int64_t room, AccessTypeId type) const {
+    return room >= (room >= pointer_size_ ? types_[type].record_size : types_[type].whole_size);
+  }
+  bool is_storage_for(const PreparedProgram& program, const Scalar& scalar, AccessTypeId type) const;
   bool are_alike(LeafId a, LeafId b) const;
   void note_uses(const PreparedProgram& program);
   bool can_hold(LeafId own, LeafId accessed) const;
@@ -256,6 +259,7 @@ class TypeRules {
   Table<ObjectId, uint32_t> layouts_;
   Table<ObjectId, int64_t> room_;
   ObjectId pool_;
+  int64_t pointer_size_;
   Table<ObjectId, Id<OfBlock>> blocks_;
   std::vector<OfBlock> block_layouts_;
   uint32_t reused_layout_ = 0;
