@@ -57,7 +57,8 @@ std::string finding_text(const Finding& finding, Sources& sources) {
     if (!finding.path.empty() && start != finding.path.front().function) others.push_back(demangled(start));
   const size_t count = others.size();
   others.resize(std::min(count, kMostNamed));
-  if (count != 0)
+  // A stack's path begins in the kernel's trampoline, and its one start is the task that the message names.
+  if (count != 0 && finding.rule != kStackRule)
     text += line_at(
         "", "note",
         fmt::format(

@@ -5,6 +5,13 @@
 #include "base/support/text.h"
 
 namespace aliasfi {
+namespace {
+
+std::string middleman_text(const std::string& via) {
+  return via == "gcc" ? "code that GCC added" : via == "asm" ? "an asm statement" : via;
+}
+
+}  // namespace
 
 SourcePlace parse_location(const std::string& location) {
   std::vector<std::string> parts = split(location, ':');
@@ -49,7 +56,7 @@ std::string notes_for(const std::vector<Stop>& path, Sources& sources) {
             ? fmt::format("{} is unknown code", stop.title)
         : stop.location.empty() ? fmt::format("{} may call {}", stop.title, callee)
         : !stop.via.empty()
-            ? fmt::format("{} has {} call {}", stop.title, stop.via, callee)
+            ? fmt::format("{} calls {} through {}", stop.title, callee, middleman_text(stop.via))
             : fmt::format("{} calls {}{}", stop.title, callee, stop.is_indirect ? " through a pointer" : "");
     text +=
         printable(fmt::format("{}{}note: {}", stop.location, stop.location.empty() ? "" : ": ", what)) + '\n';

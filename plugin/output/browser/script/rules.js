@@ -67,8 +67,9 @@ function stepText(steps, index) {
   if (index + 1 === steps.length) return `The path ends in ${caller}.`;
   const callee = symbolTitle(steps[index + 1].function);
   if (!step.loc) return steps[index + 1].function === 'external' ? `${caller} is unknown code.` : `${caller} may call ${callee}.`;
-  return step.via ? `${caller} has ${step.via} call ${callee}.` :
-    `${caller} calls ${callee}${step.indirect ? ' through a pointer' : ''}.`;
+  const middleman = step.via === 'gcc' ? 'code that GCC added' : step.via === 'asm' ? 'an asm statement' : step.via;
+  const through = middleman || (step.indirect && 'a pointer');
+  return `${caller} calls ${callee}${through ? ` through ${through}` : ''}.`;
 }
 
 // A step without a call shows where its function is defined.
