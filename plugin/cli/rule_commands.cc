@@ -37,8 +37,7 @@ Sharing sharing_of(const Request& request, const CallGraph& graph, const StackGr
 
 Selector selector_of(const Analysis& analysis, const CallGraph& graph, const CodeFiles& files,
                      const StackGraph* stacks) {
-  return {graph, analysis.models, files, find_activities(graph, stacks),
-          stacks && graph.program.bare_metal ? &stacks->code : nullptr};
+  return {graph, analysis.models, files, stacks};
 }
 
 CheckResult check_of(const Request& request, Analysis& analysis, const CallGraph& graph,

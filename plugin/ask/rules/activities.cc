@@ -1,5 +1,6 @@
 #include "ask/rules/activities.h"
 
+#include "ask/rules/foreign_code.h"
 #include "ask/rules/paths.h"
 #include "base/support/algorithm.h"
 #include "program/ir/symbols.h"
@@ -36,20 +37,6 @@ bool may_repeat(const CallGraph& graph, const CallEntry* call) {
   return false;
 }
 
-// A handler in assembly stands for the program's functions that it calls.
-std::vector<ObjectId> functions_of(const BuiltCode& code, RoutineId root) {
-  std::vector<ObjectId> functions;
-  HashSet<RoutineId> seen;
-  for (std::vector<RoutineId> pending = {root}; !pending.empty();) {
-    const RoutineId id = take_last(pending);
-    if (!id || !seen.insert(id).second) continue;
-    for (const Definer& definer : code.routines[id].definers) functions.push_back(definer.object);
-    if (code.routines[id].definers.empty())
-      for (const RoutineCall& call : code.routines[id].calls) pending.push_back(call.callee);
-  }
-  return functions;
-}
-
 }  // namespace
 
 std::vector<Activity> find_activities(const CallGraph& graph, const StackGraph* stacks) {
@@ -70,10 +57,11 @@ std::vector<Activity> find_activities(const CallGraph& graph, const StackGraph* 
       known->second |= !is_new && !is_signal;
     }
   }
+  // A handler without the plugin stands for the program's functions that it calls.
   for (const Root& root : stacks ? stacks->roots : std::vector<Root>())
     if (root.kind == RootKind::Task || root.kind == RootKind::Interrupt ||
         (root.kind == RootKind::Reset && !has_main))
-      for (ObjectId function : functions_of(stacks->code, root.routine))
+      for (ObjectId function : follow_foreign_code(stacks->code, {root.routine}).functions)
         found[{root.kind, symbol_of(program, definition_of(program, function))}];
   std::vector<Activity> all;
   all.reserve(found.size());

@@ -27,7 +27,7 @@ class Checker {
     for (const ForbiddenPath& rule : rules_.forbidden) {
       forbid(rule);
       for (const Written& start : rule.from)
-        if (selector_.select({start}).functions.empty())
+        if (selector_.select({start}).empty())
           found_.unneeded.push_back(
               {fmt::format("the program has no function in '{}', so {} checks nothing from there", start.text,
                            rule.name.text),
@@ -48,11 +48,13 @@ class Checker {
     Finding finding{.rule = rule,
                     .is_through_unknown_code = !path.is_known(),
                     .path = stops_of(program_, question, path)};
+    if (!path.foreign_start.empty() && path.hops.empty()) return add_foreign(std::move(finding));
+    const std::span stops = std::span(finding.path).subspan(path.foreign_start.empty() ? 0 : 1);
     // The user can mend only the program's own calls, so the finding is at the last of those.
     size_t last = path.hops.size();
     while (last > 1 && !path.hops[last - 1].call) --last;
-    const Stop& caller = finding.path[std::max<size_t>(last, 1) - 1];
-    const Stop& callee = finding.path[path.end() == kExternalObject ? last : path.hops.size()];
+    const Stop& caller = stops[std::max<size_t>(last, 1) - 1];
+    const Stop& callee = stops[path.end() == kExternalObject ? last : path.hops.size()];
     finding.caller = caller.function;
     finding.callee = callee.function;
     finding.location = caller.location;
@@ -60,7 +62,7 @@ class Checker {
     // there.
     for (size_t i = 0; i < last; ++i)
       if (path.hops[i].call && !program_.objects[path.hops[i].caller].has(Object::kInSystemHeader))
-        finding.location = finding.path[i].location;
+        finding.location = stops[i].location;
     const std::string& start = finding.path.front().title;
     if (path.hops.empty())
       finding.message = fmt::format("{} runs without being called", start);
@@ -72,8 +74,22 @@ class Checker {
       finding.message = fmt::format("{} may reach {}{}{}", start, finding.path.back().title,
                                     question.leads_to.contains(path.end()) ? " inside " + callee.title : "",
                                     path.is_known() ? "" : ", through unknown code");
-    for (ObjectId each : starts) finding.starts.push_back(name_of(program_, each));
+    for (ObjectId each : starts) {
+      const auto foreign = question.called_by.find(each);
+      finding.starts.push_back(foreign == question.called_by.end() ? name_of(program_, each)
+                                                                   : foreign->second);
+    }
     sort_unique(finding.starts);
+    found_.all.push_back(std::move(finding));
+  }
+
+  // Its path has only a start without the plugin, and what that reaches.
+  void add_foreign(Finding finding) {
+    finding.caller = finding.path.front().function;
+    finding.callee = finding.path.back().function;
+    finding.starts = {finding.caller};
+    finding.message = fmt::format("{}, which is built without the plugin, may reach {}",
+                                  finding.path.front().title, finding.path.back().title);
     found_.all.push_back(std::move(finding));
   }
 
@@ -110,9 +126,8 @@ class Checker {
   }
 
   void forbid(const ForbiddenPath& rule, const std::vector<Written>& to, const HashSet<ObjectId>& allowed) {
-    std::vector<ObjectId> from = selector_.select(rule.from).listed();
-    std::erase_if(from, [&](ObjectId id) { return allowed.contains(id); });
-    PathQuestion question = selector_.question(std::move(from), selector_.select(to));
+    PathQuestion question = selector_.question(selector_.select(rule.from), selector_.select(to));
+    std::erase_if(question.from, [&](ObjectId id) { return allowed.contains(id); });
     question.is_barred = [&](ObjectId id) { return allowed.contains(id); };
     const PathAnswer answer = search(calls_, question);
     // Whatever unknown code can call, it can from each call of it. Those calls are the findings.
@@ -198,7 +213,9 @@ class Checker {
     std::erase_if(ends, [&](const Written& end) {
       return (end.text == "external" || end.text == "total") && names.insert(end.text).first != names.end();
     });
-    for (ObjectId id : selector_.select(ends).functions) names.insert(name_of(program_, id));
+    const Selection selection = selector_.select(ends);
+    for (ObjectId id : selection.functions) names.insert(name_of(program_, id));
+    for (const auto& [symbol, routines] : selection.foreign) names.insert(symbol);
     return [names](const std::string& name) { return names.contains(name); };
   }
 
@@ -238,6 +255,9 @@ class Checker {
 
 std::vector<Stop> stops_of(const PreparedProgram& program, const PathQuestion& question, const Path& path) {
   std::vector<Stop> stops;
+  for (const std::string& symbol : {path.foreign_start, path.foreign_end})
+    if (!symbol.empty()) stops.push_back({symbol, demangled(symbol)});
+  if (!path.foreign_end.empty()) return stops;
   const auto add = [&](ObjectId id, const CallEntry* call) {
     const bool is_unknown = id == kExternalObject;
     stops.push_back({name_of(program, id),

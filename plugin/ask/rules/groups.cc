@@ -85,6 +85,10 @@ bool is_zero_record(const PreparedProgram& program, FunctionId caller, const Arg
 
 }  // namespace
 
+bool is_claimed(const ModelTable& models, ClaimKind kind, const std::string& symbol) {
+  return find_claim(models, kind, symbol) != nullptr;
+}
+
 bool may_block(const PreparedProgram& program, const ModelTable& models, const Object& function,
                const CallEntry* call) {
   const std::string& symbol = program.text(function.symbol);

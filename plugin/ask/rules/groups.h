@@ -10,6 +10,8 @@ namespace aliasfi {
 // `call` may be null. With it, a timeout that is a constant zero does not block.
 bool may_block(const PreparedProgram& program, const ModelTable& models, const Object& function,
                const CallEntry* call);
+// For a function that only the linked file has.
+bool is_claimed(const ModelTable& models, ClaimKind kind, const std::string& symbol);
 // Whether a claim says that nothing below the function blocks while it runs in an interrupt.
 bool is_safe_in_interrupt(const PreparedProgram& program, const ModelTable& models, const Object& function);
 bool allocates(const PreparedProgram& program, const ModelTable& models, const Object& function);

@@ -52,6 +52,8 @@ class Search {
     for (; reached_by_[path.start].caller; path.start = path.hops.back().caller)
       path.hops.push_back(reached_by_[path.start]);
     std::ranges::reverse(path.hops);
+    if (const auto caller = question_.called_by.find(path.start); caller != question_.called_by.end())
+      path.foreign_start = caller->second;
     return path;
   }
 
@@ -89,7 +91,8 @@ std::vector<ObjectId> functions_on(const Path& path) {
 }
 
 auto rank_of(const Path& path) {
-  return std::tuple(!path.is_known(), path.end() == kExternalObject, path.hops.size());
+  return std::tuple(!path.is_known(), path.end() == kExternalObject && path.foreign_end.empty(),
+                    path.hops.size());
 }
 
 // The starts that lead to each function.
@@ -117,7 +120,7 @@ Table<ObjectId, Set> spread_starts(const PathGraph& graph, const PathQuestion& q
 }  // namespace
 
 bool Path::is_known() const {
-  return start != kExternalObject &&
+  return (start != kExternalObject || !foreign_end.empty()) &&
          !any_of(hops, [](const Hop& hop) { return hop.callee == kExternalObject; });
 }
 
@@ -160,16 +163,17 @@ void PathGraph::for_each_hop(ObjectId caller, const std::function<void(const Hop
 
 PathAnswer find_paths(const PathGraph& graph, const PathQuestion& question) {
   const Search search(graph, question);
-  PathAnswer answer;
+  PathAnswer answer{.paths = question.foreign_paths};
   for (const Hop& last : search.last_hops) answer.paths.push_back(search.path_to(last));
   std::ranges::stable_sort(answer.paths, {}, rank_of);
   const Table<ObjectId, Set> starts = answer.paths.empty() || question.from.size() == 1
                                           ? Table<ObjectId, Set>()
                                           : spread_starts(graph, question, search);
   for (const Path& path : answer.paths)
-    answer.starts.push_back(starts.empty() ? question.from
-                                           : graph.graph.solution.workspace.sets.elements<ObjectId>(
-                                                 starts[path.hops.back().caller]));
+    answer.starts.push_back(path.hops.empty() ? std::vector<ObjectId>()
+                            : starts.empty()  ? question.from
+                                              : graph.graph.solution.workspace.sets.elements<ObjectId>(
+                                                   starts[path.hops.back().caller]));
   const HashSet<ObjectId> met(search.order.begin(), search.order.end());
   for (const CallEntry& entry : graph.graph.calls)
     if (entry.has_no_target && met.contains(entry.caller)) answer.without_targets.push_back(&entry);
@@ -180,7 +184,7 @@ PathAnswer find_paths(const PathGraph& graph, const PathQuestion& question) {
 // there.
 std::vector<Path> shortest_paths(const PathGraph& graph, const PathQuestion& question, size_t most) {
   std::vector<Path> found;
-  std::vector<Path> candidates;
+  std::vector<Path> candidates = question.foreign_paths;
   std::set<std::vector<ObjectId>> seen;
   const auto offer = [&](Path before, const PathQuestion& rest, const HopFilter& is_allowed) {
     const Search search(graph, rest, is_allowed);
@@ -188,7 +192,7 @@ std::vector<Path> shortest_paths(const PathGraph& graph, const PathQuestion& que
     for (const Hop& last : search.last_hops) ways.push_back(search.path_to(last));
     if (ways.empty()) return;
     const Path& best = *std::ranges::min_element(ways, {}, rank_of);
-    if (!before.start) before.start = best.start;
+    if (!before.start) before = {.start = best.start, .foreign_start = best.foreign_start};
     before.hops.insert(before.hops.end(), best.hops.begin(), best.hops.end());
     if (seen.insert(functions_on(before)).second) candidates.push_back(std::move(before));
   };

@@ -18,6 +18,10 @@ struct Hop {
 struct Path {
   ObjectId start;
   std::vector<Hop> hops;
+  // A function without the plugin that the path really starts in, as it calls `start`.
+  std::string foreign_start;
+  // If that reaches an end by its own instructions, this is the end's symbol, and there are no hops.
+  std::string foreign_end;
 
   ObjectId end() const { return hops.empty() ? start : hops.back().callee; }
   bool is_known() const;
@@ -53,6 +57,9 @@ struct PathQuestion {
   // Some ends are library functions that only lead to what was asked for. These are the symbols that they
   // reach.
   HashMap<ObjectId, std::string> leads_to;
+  // Those of `from` that are there only because a start without the plugin calls them, with its symbol.
+  HashMap<ObjectId, std::string> called_by;
+  std::vector<Path> foreign_paths;  // They never enter the call graph.
 };
 
 // One path for each pair of an end and a function that calls it. The known ones come first, and then the

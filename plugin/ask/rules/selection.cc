@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 
 #include "ask/naming/names.h"
+#include "ask/rules/foreign_code.h"
 #include "ask/rules/groups.h"
 #include "base/support/algorithm.h"
 #include "base/support/error.h"
@@ -24,6 +25,10 @@ std::vector<std::string> tails_of(const std::string& path) {
   for (size_t slash = path.find('/'); slash != std::string::npos; slash = path.find('/', slash + 1))
     tails.push_back(path.substr(slash + 1));
   return tails;
+}
+
+bool may_be_replaced(const Object& function) {
+  return function.definition == Definition::Weak && function.has(Linkage::Replaceable);
 }
 
 // The first of the symbols that the library's own code reaches from these routines, or an empty text.
@@ -50,13 +55,14 @@ std::vector<ObjectId> Selection::listed() const {
 }
 
 Selector::Selector(const CallGraph& graph, const ModelTable& models, const CodeFiles& files,
-                   std::vector<Activity> activities, const BuiltCode* firmware)
+                   const StackGraph* stacks)
     : graph_(graph),
       program_(graph.program),
       models_(models),
       files_(files),
-      activities_(std::move(activities)),
-      firmware_(firmware) {}
+      activities_(find_activities(graph, stacks)),
+      stacks_(stacks),
+      firmware_(stacks && graph.program.bare_metal ? &stacks->code : nullptr) {}
 
 Selection Selector::select(const std::vector<Written>& ends) const {
   Selection selection;
@@ -69,6 +75,9 @@ Selection Selector::select(const std::vector<Written>& ends) const {
   }
   if (any_of(ends, [](const Written& end) { return end.text == "@blocking"; }))
     add_group("@blocking", selection);
+  for (ObjectId id : selection.functions)
+    if (may_be_replaced(program_.objects[id]))
+      add_foreign_definitions(program_.text(program_.objects[id].symbol), selection);
   selection.has_library_function |= any_of(selection.functions, [&](ObjectId id) {
     return program_.objects[id].definition <= Definition::InlineOnly;
   });
@@ -94,6 +103,11 @@ void Selector::add(const Written& end, Selection& selection) const {
       return std::vector{program_.text(function.name), program_.text(function.symbol),
                          qualified_symbol(program_, function)};
     });
+  // A weak alias resolves to its own function below, although foreign code may have taken its place.
+  if (firmware_ || any_of(program_.objects, [&](const Object& object) {
+        return may_be_replaced(object) && program_.text(object.symbol) == text;
+      }))
+    add_foreign_definitions(text, selection);
   // A rule is about every function of the name, where a question would ask which one is meant.
   bool is_found = false;
   for (ObjectId id : graph_.functions) {
@@ -112,6 +126,23 @@ void Selector::add(const Written& end, Selection& selection) const {
                    })))
     return;
   for (ObjectId id : find_functions(program_, text)) selection.functions.insert(symbol_of(program_, id));
+}
+
+void Selector::add_foreign_definitions(const std::string& symbol, Selection& selection) const {
+  if (!firmware_) {
+    selection.foreign.try_emplace(symbol);
+  } else if (const auto found = firmware_->by_symbol.find(symbol); found != firmware_->by_symbol.end()) {
+    for (RoutineId id : found->second)
+      if (firmware_->routines[id].definers.empty()) selection.foreign[symbol].push_back(id);
+  }
+}
+
+void Selector::add_foreign_roots(RootKind kind, Selection& selection) const {
+  if (!firmware_) return;
+  for (const Root& root : stacks_->roots)
+    if (const Routine& routine = firmware_->routines[root.routine];
+        root.kind == kind && routine.definers.empty())
+      selection.foreign[routine.symbols.front()].push_back(root.routine);
 }
 
 void Selector::add_matches(std::string_view kind, const std::string& pattern, Selection& selection,
@@ -149,13 +180,17 @@ void Selector::add_group(const std::string& group, Selection& selection) const {
   const bool is_of_libraries = contains(known, group);
   for (const auto& [name, kind] : kActivityGroups) {
     known.emplace_back(name);
+    if (name != group) continue;
     for (const Activity& activity : activities_)
-      if (name == group && activity.kind == kind) selection.functions.insert(activity.function);
+      if (activity.kind == kind) selection.functions.insert(activity.function);
+    add_foreign_roots(kind, selection);
   }
   if (!contains(known, group))
     throw Error("there is no group '{}'; the groups are {}", group, join(known, ", "));
   if (!is_of_libraries) return;
   selection.has_library_function = true;
+  if (group != "@blocking") selection.groups.push_back(ClaimKind::Allocates);
+  if (group != "@allocating") selection.groups.push_back(ClaimKind::Blocks);
   if (group == "@allocating") selection.symbols.insert({"malloc", "_malloc_r", "free", "_free_r"});
   for (ObjectId id : graph_.functions) {
     const Object& function = program_.objects[id];
@@ -199,25 +234,60 @@ HashMap<ObjectId, std::string> Selector::library_functions_leading_to(const Sele
   return leading;
 }
 
-PathQuestion Selector::question(std::vector<ObjectId> from, const Selection& to) const {
-  const HashMap<ObjectId, std::string> leading = library_functions_leading_to(to);
-  return {.from = std::move(from),
-          .is_end =
-              [this, to, leading](const Hop& hop) {
-                if (leading.contains(hop.callee)) return true;
-                return to.functions.contains(hop.callee) &&
-                       (!to.only_if_blocking.contains(hop.callee) ||
-                        may_block(program_, models_, program_.objects[hop.callee], hop.call));
-              },
-          .ends_in_library = to.has_library_function,
-          .leads_to = leading};
+void Selector::add_foreign_starts(const Selection& from, const Selection& to, PathQuestion& question) const {
+  if (from.foreign.empty()) return;
+  HashSet<std::string> ends = to.symbols;
+  for (ObjectId id : to.functions) ends.insert(program_.text(program_.objects[id].symbol));
+  for (const auto& [symbol, routines] : from.foreign) {
+    const std::string& start = symbol;
+    const ForeignReach reach = routines.empty() ? ForeignReach{.runs_unknown_code = true}
+                                                : follow_foreign_code(*firmware_, routines);
+    const auto add_start = [&](ObjectId id) {
+      if (!contains(question.from, id) && question.called_by.try_emplace(id, start).second)
+        question.from.push_back(id);
+    };
+    const auto end = std::ranges::find_if(reach.symbols, [&](const std::string& reached) {
+      return reached != start && (ends.contains(reached) || any_of(to.groups, [&](ClaimKind group) {
+                                    return is_claimed(models_, group, reached);
+                                  }));
+    });
+    if (end != reach.symbols.end())
+      question.foreign_paths.push_back({kExternalObject, {}, start, *end});
+    else if (reach.runs_unknown_code && to.has_library_function)
+      question.foreign_paths.push_back({kExternalObject, {}, start});
+    if (reach.runs_unknown_code) add_start(kExternalObject);
+    for (ObjectId definer : reach.functions) {
+      const ObjectId callee = symbol_of(program_, definition_of(program_, definer));
+      if (to.functions.contains(callee))
+        question.foreign_paths.push_back(
+            {kExternalObject, {}, start, qualified_symbol(program_, program_.objects[callee])});
+      else
+        add_start(callee);
+    }
+  }
 }
 
-std::vector<ObjectId> Selector::entries() const {
-  std::vector<ObjectId> all = graph_.roots;
-  for (const Activity& activity : activities_) all.push_back(activity.function);
-  if (!graph_.escaped.empty()) all.push_back(kExternalObject);
-  sort_unique(all);
+PathQuestion Selector::question(const Selection& from, const Selection& to) const {
+  const HashMap<ObjectId, std::string> leading = library_functions_leading_to(to);
+  PathQuestion question{.from = from.listed(),
+                        .is_end =
+                            [this, to, leading](const Hop& hop) {
+                              if (leading.contains(hop.callee)) return true;
+                              return to.functions.contains(hop.callee) &&
+                                     (!to.only_if_blocking.contains(hop.callee) ||
+                                      may_block(program_, models_, program_.objects[hop.callee], hop.call));
+                            },
+                        .ends_in_library = to.has_library_function,
+                        .leads_to = leading};
+  add_foreign_starts(from, to, question);
+  return question;
+}
+
+Selection Selector::entries() const {
+  Selection all{.functions = {graph_.roots.begin(), graph_.roots.end()}};
+  for (const Activity& activity : activities_) all.functions.insert(activity.function);
+  if (!graph_.escaped.empty()) all.functions.insert(kExternalObject);
+  for (RootKind kind : {RootKind::Reset, RootKind::Task, RootKind::Interrupt}) add_foreign_roots(kind, all);
   return all;
 }
 

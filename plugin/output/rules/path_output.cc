@@ -81,8 +81,8 @@ void write_steps(JsonWriter& json, const std::vector<Stop>& path) {
 std::string answer_path(const PathRequest& request, const CallGraph& graph, const Selector& selector,
                         std::vector<std::string> promises, Sources& sources, bool as_json) {
   const PreparedProgram& program = graph.program;
-  const PathQuestion question =
-      selector.question(selector.select({{request.from}}).listed(), selector.select({{request.to}}));
+  const Selection from = selector.select({{request.from}});
+  const PathQuestion question = selector.question(from, selector.select({{request.to}}));
   const PathGraph calls(graph, request.follows_threads);
   const PathAnswer answer = find_paths(calls, question);
   std::vector<std::vector<Stop>> paths;
@@ -116,7 +116,7 @@ std::string answer_path(const PathRequest& request, const CallGraph& graph, cons
   std::string text = printable(fmt::format("{}: {} {} {}", verdict, request.from, how, request.to)) + '\n';
   for (size_t i = 0; i < paths.size(); ++i)
     text += (i == 0 ? "" : fmt::format("\npath {}:\n", i + 1)) + notes_for(paths[i], sources);
-  if (question.from.empty())
+  if (from.empty())
     text += printable(fmt::format("note: the program has no function in '{}'", request.from)) + '\n';
   if (is_reached_by_thread)
     text += "note: a thread that it starts, or a handler that it installs, may; --threads follows those\n";
