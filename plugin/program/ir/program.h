@@ -136,6 +136,7 @@ enum class Linkage : uint8_t {
   Removed,      // The linked file lacks it. A function may still have been inlined.
   Hidden,       // Its shared library does not export it.
   Merged,       // It stands for several definitions that all count.
+  Redeclared,   // Some unit declares the function with another type than its own.
 };
 
 // The part that an object has been given in a PreparedProgram.

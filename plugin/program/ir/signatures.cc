@@ -43,7 +43,9 @@ bool SignatureFilter::can_call(const Call& call, const Object& function) const {
       program_.text(passed.classes).size() > program_.text(expected.classes).size() &&
       !program_.text(expected.classes).ends_with('.'))
     return false;
-  if (strict_types_ && passed.c_type != kEmptyString && expected.c_type != kEmptyString)
+  // The user's promise is about casts, and a second declaration changes a function's type without one.
+  if (strict_types_ && !function.has(Linkage::Redeclared) && passed.c_type != kEmptyString &&
+      expected.c_type != kEmptyString)
     return passed.c_type == expected.c_type;
   if (program_.has_types && program_.shows_conversions && !are_alike(passed, expected) &&
       !may_be_converted(passed, expected))

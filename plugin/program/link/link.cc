@@ -298,6 +298,8 @@ class Linker {
       const StringId declared = ids.strings[from.objects[id].signature.c_type];
       const StringId defined = program_.objects[resolved(ids.objects[id], true)].signature.c_type;
       if (declared == defined) continue;
+      if (declared != kEmptyString)
+        program_.objects[resolved(ids.objects[id], true)].linkage.add(Linkage::Redeclared);
       program_.cast_from.push_back(defined);
       program_.cast_to.push_back(declared);
     }
