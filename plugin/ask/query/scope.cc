@@ -144,7 +144,9 @@ class VisibleNames {
                  ? 3
                  : 2;
     if (with_unit == name || with_unit.ends_with('/' + name)) return 2;
-    return full.ends_with("::" + name) && !(point_ && object.owner);
+    // The last part of `vtable for app::Shape` is the name of a class, and not of that table.
+    return full.ends_with("::" + name) && !program_.text(object.symbol).starts_with("_ZT") &&
+           !(point_ && object.owner);
   }
 
   Variable named_object(const std::string& name, bool may_be_function = false) {
@@ -177,9 +179,12 @@ class VisibleNames {
   }
 
   // Heap blocks have no type. One counts if a pointer variable of the type may point to it.
-  Variable instances_of_type(const std::string& name) {
+  Variable instances_of_type(const std::string& written) {
     Variable found;
     if (point_) return found;
+    // A type is stored without its namespaces.
+    const size_t scope = written.rfind("::");
+    const std::string name = scope == std::string::npos ? written : written.substr(scope + 2);
     for (ObjectId id : program_.objects.ids())
       if (program_.objects[id].type && !is_hidden_copy(program_.objects[id]))
         add_instances(program_.objects[id].type, {id}, name, 0, found);

@@ -112,6 +112,17 @@ std::string demangled(const std::string& symbol) {
   return name ? name.get() : symbol;
 }
 
+std::string_view variant_of(const std::string& symbol) {
+  const gnu_v3_ctor_kinds constructor = is_gnu_v3_mangled_ctor(symbol.c_str());
+  const gnu_v3_dtor_kinds destructor = is_gnu_v3_mangled_dtor(symbol.c_str());
+  if (destructor == gnu_v3_deleting_dtor) return "the variant that delete calls";
+  if (constructor == gnu_v3_complete_object_ctor || destructor == gnu_v3_complete_object_dtor)
+    return "the variant for a whole object";
+  if (constructor == gnu_v3_base_object_ctor || destructor == gnu_v3_base_object_dtor)
+    return "the variant for a base class";
+  return {};
+}
+
 bool is_demangled_form(std::string_view typed, const std::string& symbol) {
   if (!symbol.starts_with("_Z") || typed.find('(') == std::string_view::npos) return false;
   std::string wanted(typed);

@@ -26,6 +26,9 @@ std::string valid_utf8(std::string_view text);
 
 // The C++ name behind a symbol, or the symbol itself.
 std::string demangled(const std::string& symbol);
+// GCC makes several functions of one constructor or destructor, all with one name. This says which of them
+// the symbol is. It is empty for any other function.
+std::string_view variant_of(const std::string& symbol);
 
 // Whether `typed` is the C++ name behind a symbol, with its parameters, however it is spaced.
 bool is_demangled_form(std::string_view typed, const std::string& symbol);

@@ -67,10 +67,13 @@ std::string sharing_json(const PreparedProgram& program, const Sharing& sharing)
 
 std::string unused_text(const PreparedProgram& program, const std::vector<UnusedFunction>& unused) {
   std::string text;
-  for (const auto& [id, bytes] : unused)
-    text += printable(fmt::format("{:8}  {}  {}", bytes, function_title(program, program.objects[id]),
-                                  location_text(program, program.objects[id].position, false))) +
-            '\n';
+  for (const auto& [id, bytes] : unused) {
+    const Object& function = program.objects[id];
+    const std::string_view variant = variant_of(program.text(function.symbol));
+    text += printable(fmt::format("{:8}  {}  {}", bytes, function_title(program, function),
+                                  location_text(program, function.position, false))) +
+            (variant.empty() ? "" : fmt::format("  ({})", variant)) + '\n';
+  }
   return text + fmt::format("{:8}  bytes in {} function{} that can never run\n", total_of(unused),
                             unused.size(), unused.size() == 1 ? "" : "s");
 }
