@@ -53,8 +53,10 @@ std::vector<std::pair<Solver, Verdict>> TraceCheck::verdicts() {
       continue;
     Verdict& verdict = all.emplace_back(info.solver, verdict_of(analysis_, info.solver, constants)).second;
     if (verdict.runs == 0)
-      throw Error("{}: the trace comes from another build than {}; delete it and run this build",
-                  join(request_.operands, ", "), join(request_.files, ", "));
+      throw Error(
+          "{}: the trace comes from another build than {}; delete it, and run this build, which needs the "
+          "plugin's option trace",
+          join(request_.operands, ", "), join(request_.files, ", "));
     if (request_.all_solvers)
       for (const std::string& notice : verdict.notices)
         warnings.push_back(fmt::format("{}: {}", info.name, notice));
