@@ -1,9 +1,11 @@
 """Checks every solver against real runs, and that no input crashes the compiler."""
 import argparse
 import json
+import os
 import random
 import re
 import shlex
+import signal
 import subprocess
 import sys
 import tempfile
@@ -56,19 +58,23 @@ class Tally:
 
 def attempt(command: Sequence[Word], folder: Path, seconds: float) -> Optional[str]:
     """None if the command succeeds; otherwise what went wrong."""
-    try:
-        done = subprocess.run(
-            [str(word) for word in command],
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=seconds,
-        )
-    except subprocess.TimeoutExpired:
-        return f"took more than {seconds} s"
-    return None if done.returncode == 0 else f"exit status {done.returncode}: {done.stderr[:1000]}"
+    with subprocess.Popen(
+        [str(word) for word in command],
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+        start_new_session=True,
+    ) as process:
+        try:
+            errors = process.communicate(timeout=seconds)[1]
+        except subprocess.TimeoutExpired:
+            # The compiler proper would outlive its driver, and keep a core busy for the rest of the run.
+            os.killpg(process.pid, signal.SIGKILL)
+            return f"took more than {seconds} s"
+    return None if process.returncode == 0 else f"exit status {process.returncode}: {errors[:1000]}"
 
 
 def verify(executable: Path, trace: Path, *options: str) -> Outcome:
