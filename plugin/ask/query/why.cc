@@ -11,6 +11,22 @@ namespace {
 
 constexpr size_t kQuestion = SIZE_MAX;
 
+// All that `add` lists for the elements. It follows the set's trie, so similar sets share most of the work.
+template <class I, class Add>
+Set union_over(SetStore& sets, Set set, HashMap<Set, Set>& memo, const Add& add) {
+  if (set.empty()) return set;
+  return memoised(memo, set, [&] {
+    if (!sets.is_leaf(set)) {
+      const auto [low, high] = sets.halves(set);
+      const Set first = union_over<I>(sets, low, memo, add);
+      return sets.unite(first, union_over<I>(sets, high, memo, add));
+    }
+    std::vector<uint32_t> all;
+    sets.for_each<I>(set, [&](I element) { add(element, all); });
+    return sets.of(std::move(all));
+  });
+}
+
 }  // namespace
 
 Explainer::Explainer(Solution& solution)
@@ -64,8 +80,10 @@ Set Explainer::addresses_of(ObjectId object) {
 
 Set Explainer::carried(Operand value, ObjectId target, Set wanted) {
   const Set targets = solution_.points_to(value);
-  // A long set may no longer list an escaped object that did flow into it.
-  if (sets_.contains(targets, kElided.index) && solution_.escaped(target)) return wanted;
+  // A long set may no longer list an escaped object that did flow into it. It still lists its functions.
+  if (!is_finding_escape_ && sets_.contains(targets, kElided.index) && solution_.escaped(target) &&
+      program_.objects[target].kind != ObjectKind::Function)
+    return wanted;
   return sets_.intersect(wanted, targets);
 }
 
@@ -120,37 +138,51 @@ void Explainer::follow_register(Search& search, RegisterId reg, size_t next, Set
   for (const Step& step : definitions_[reg]) follow(search, step, next, wanted);
 }
 
-// The cells that such a load may read. It follows the sets' tries, so similar sets share most of the work.
+// A wrapper may have filled a block before it got its present name.
+Set Explainer::with_earlier_names(Set pointers) {
+  return union_over<AddressId>(
+      sets_, pointers, with_earlier_names_, [&](AddressId first, std::vector<uint32_t>& all) {
+        const size_t start = all.size();
+        all.push_back(first.index);
+        for (size_t i = start; i < all.size(); ++i) {
+          const Address pointer = memory_[AddressId(all[i])];
+          if (const auto earlier = earlier_names_.find(pointer.object); earlier != earlier_names_.end())
+            for (ObjectId block : earlier->second)
+              if (const uint32_t same = memory_.address({block, pointer.at}).index;
+                  !contains(std::span(all).subspan(start), same))
+                all.push_back(same);
+        }
+      });
+}
+
+// Unknown code may have copied a private field from any other escaped object.
+Set Explainer::with_foreign_copies(Set pointers, const Span& span) {
+  if (!program_.unknown_memory ||
+      !(program_.rules->is_opaque(span.type) || program_.rules->meets_private(span.type)))
+    return pointers;
+  if (!escaped_) {
+    std::vector<uint32_t> all;
+    for (ObjectId id : program_.objects.ids())
+      if (solution_.escaped(id) && program_.objects[id].holds_data())
+        all.push_back(memory_.anywhere_in(id).index);
+    escaped_ = with_earlier_names(sets_.of(std::move(all)));
+  }
+  const Set open = sets_.map<AddressId>(pointers, open_pointers_, 0, [&](AddressId pointer) {
+    return is_external(pointer) || solution_.escaped(memory_[pointer].object) ? pointer : AddressId();
+  });
+  return open.empty() ? pointers : sets_.unite(pointers, *escaped_);
+}
+
+// The cells that such a load may read. Most spans of a long set name the same cells, so the cells that
+// overlap those are found apart.
 Set Explainer::cells_read(Set pointers, const Span& span) {
-  if (pointers.empty()) return {};
-  return memoised(cells_read_, {pointers, span}, [&] {
-    if (!sets_.is_leaf(pointers)) {
-      const auto [low, high] = sets_.halves(pointers);
-      return sets_.unite(cells_read(low, span), cells_read(high, span));
-    }
-    std::vector<AddressId> pending = sets_.elements<AddressId>(pointers);
-    HashSet<AddressId> seen(pending.begin(), pending.end());
-    HashSet<uint32_t> cells;
-    bool has_all_copies = program_.unknown_memory && !program_.rules->is_opaque(span.type) &&
-                          !program_.rules->meets_private(span.type);
-    while (!pending.empty()) {
-      const AddressId pointer = take_last(pending);
-      if (const CellId cell = memory_.storage(pointer, span))
-        for (CellId other : memory_.overlapping(cell)) cells.insert(other.index);
-      // Unknown code may have copied a private field from any other escaped object.
-      if (program_.unknown_memory && (is_external(pointer) || solution_.escaped(memory_[pointer].object)) &&
-          !std::exchange(has_all_copies, true))
-        for (ObjectId other : program_.objects.ids())
-          if (solution_.escaped(other) && program_.objects[other].holds_data() &&
-              seen.insert(memory_.anywhere_in(other)).second)
-            pending.push_back(memory_.anywhere_in(other));
-      // A wrapper may have filled the block before it got this name.
-      if (const auto earlier = earlier_names_.find(memory_[pointer].object); earlier != earlier_names_.end())
-        for (ObjectId block : earlier->second)
-          if (const AddressId same = memory_.address({block, memory_[pointer].at}); seen.insert(same).second)
-            pending.push_back(same);
-    }
-    return sets_.of(std::vector<uint32_t>(cells.begin(), cells.end()));
+  const uint32_t number =
+      memoised(span_numbers_, span, [&] { return static_cast<uint32_t>(span_numbers_.size()); });
+  const Set named =
+      sets_.map<AddressId>(with_foreign_copies(with_earlier_names(pointers), span), cells_named_, number,
+                           [&](AddressId pointer) { return memory_.storage(pointer, span); });
+  return union_over<CellId>(sets_, named, overlapping_, [&](CellId cell, std::vector<uint32_t>& all) {
+    for (CellId other : memory_.overlapping(cell)) all.push_back(other.index);
   });
 }
 
@@ -211,12 +243,15 @@ ExternalFlow& Explainer::flow() {
 // How the object's address gets to the statement that lets it out, or into the escaped object that holds it.
 std::vector<Step> Explainer::explain_escape(ObjectId object, const ExternalFlow::Link& link,
                                             ObjectId holder) {
+  // A set stops listing an object only after it has escaped, so the way there is all listed.
+  is_finding_escape_ = true;
   Search search = begin(object);
   if (link.role == ExternalFlow::Link::Contribution::LetsOut)
     follow(search, link.step, kQuestion, addresses_of(object));
   else
     follow_memory(search, {addresses_of(holder), Span::anywhere(), {}}, kQuestion, addresses_of(object));
   std::vector<Step> chain = finish(search);
+  is_finding_escape_ = false;
   if (chain.empty()) return {{StepKind::Escapes, link.step.statement, object, link.step.from, {}}};
   chain.back().kind = StepKind::Escapes;
   return chain;

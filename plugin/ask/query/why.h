@@ -24,13 +24,6 @@ class Explainer {
     size_t next;  // The trail towards the question.
     Set wanted;   // The addresses that the step must be given.
   };
-  struct Read {
-    Set pointers;
-    Span span;
-
-    bool operator==(const Read&) const = default;
-    size_t hash() const { return Hash()(pointers) ^ span.hash(); }
-  };
   struct Search {
     ObjectId target;
     std::vector<Trail> trails;
@@ -54,6 +47,8 @@ class Explainer {
   void follow(Search& search, Step step, size_t next, Set wanted);
   void follow_register(Search& search, RegisterId reg, size_t next, Set wanted);
   void follow_memory(Search& search, const Place& place, size_t next, Set wanted);
+  Set with_earlier_names(Set pointers);
+  Set with_foreign_copies(Set pointers, const Span& span);
   Set cells_read(Set pointers, const Span& span);
   void index_call(StatementId id);
 
@@ -64,8 +59,15 @@ class Explainer {
   Table<RegisterId, std::vector<Step>> definitions_;
   std::vector<StatementId> stores_;
   HashMap<StatementId, Set> cells_stored_;
-  HashMap<Read, Set> cells_read_;
+  std::optional<Set> escaped_;  // An address in each escaped object.
+  HashMap<Span, uint32_t> span_numbers_;
+  // These remember the steps of cells_read().
+  HashMap<Set, Set> with_earlier_names_;
+  HashMap<uint64_t, Set> open_pointers_;
+  HashMap<uint64_t, Set> cells_named_;
+  HashMap<Set, Set> overlapping_;
   HashMap<ObjectId, std::vector<ObjectId>> earlier_names_;
+  bool is_finding_escape_ = false;
   std::optional<ExternalFlow> flow_;
   std::unique_ptr<Explainer> of_escapes_;  // If the flow is that of another solve.
 };
