@@ -115,13 +115,23 @@ void Library::let_hold(Operand memory, Operand value) {
 
 void Library::fill_facets(Operand memory) {
   const PreparedProgram& program = build.program();
+  constexpr std::array kOfStreamFacets = {"do_put",   "do_get",    "do_is",      "do_scan_is", "do_scan_not",
+                                          "do_widen", "do_narrow", "do_toupper", "do_tolower"};
   std::vector<Operand> functions;
+  HashSet<StringId> inline_methods;
   for (ObjectId id : program.objects.ids())
     if (const Object& object = program.objects[id];
         object.body && program.text(object.signature.method).starts_with("do_") &&
-        is_in_namespace_std(program.text(object.symbol)))
+        is_in_namespace_std(program.text(object.symbol))) {
       functions.push_back(build.address_of(id));
-  if (functions.empty()) functions.emplace_back(kExternalConstant);
+      inline_methods.insert(object.signature.method);
+    }
+  // An unknown address spreads from here with any copy of bytes, so it is added only if some call needs it.
+  if (any_of(program.calls, [&](const Call& call) {
+        return contains(kOfStreamFacets, program.text(call.signature.method)) &&
+               !inline_methods.contains(call.signature.method);
+      }))
+    functions.emplace_back(kExternalConstant);
   functions.push_back(memory);
   build.store(memory, Span::anywhere(), build.merged(functions));
 }
