@@ -1,7 +1,5 @@
 #include "ask/rules/groups.h"
 
-#include <ranges>
-
 #include "ask/stack/claimed_name.h"
 #include "base/support/algorithm.h"
 #include "base/support/text.h"
@@ -30,12 +28,14 @@ std::string documented_name(std::string_view symbol) {
 // are chosen.
 const Claim* find_claim(const ModelTable& models, ClaimKind kind, const std::string& symbol) {
   const std::string name = documented_name(symbol);
-  for (const Claim& claim : models.claims() | std::views::reverse)
-    if (claim.kind == kind && claim.author == Author::User &&
-        (claim.function == symbol || claim.function == name ||
-         (claim.function.ends_with('*') &&
-          symbol.starts_with(claim.function.substr(0, claim.function.size() - 1)))))
-      return &claim;
+  const std::vector<Claim>& claims = models.claims();
+  const auto last_of_user = std::find_if(claims.rbegin(), claims.rend(), [&](const Claim& claim) {
+    return claim.kind == kind && claim.author == Author::User &&
+           (claim.function == symbol || claim.function == name ||
+            (claim.function.ends_with('*') &&
+             symbol.starts_with(claim.function.substr(0, claim.function.size() - 1))));
+  });
+  if (last_of_user != claims.rend()) return &*last_of_user;
   static const auto built_in = [] {
     std::map<std::pair<ClaimKind, std::string>, const Claim*> all;
     for (const Claim& claim : ModelTable::groups().claims()) all[{claim.kind, claim.function}] = &claim;

@@ -154,6 +154,7 @@ class WorkQueues {
 
   Routine routine_for(Routine routine, const std::vector<ObjectId>& queue) {
     std::vector<std::string> names;
+    names.reserve(queue.size());
     for (ObjectId id : queue) names.push_back(program_.text(program_.objects[id].name));
     routine.queue = join(names, ",");
     // Two static queues may have one name.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
 namespace aliasfi {
@@ -21,6 +22,13 @@ bool any_of(const Range& values, Predicate predicate) {
   for (const auto& value : values)
     if (predicate(value)) return true;
   return false;
+}
+
+// The elements whose field is `key`, in a vector that is sorted by that field. `std::ranges::equal_range`
+// would do, but Debian 12's clang-tidy cannot parse the view that it returns.
+template <class T, class Key>
+std::span<const T> with_key(const std::vector<T>& sorted, Key T::*field, const Key& key) {
+  return {std::ranges::lower_bound(sorted, key, {}, field), std::ranges::upper_bound(sorted, key, {}, field)};
 }
 
 template <class T>

@@ -117,7 +117,7 @@ void Ownership::match_sources() {
 // A global symbol names no source, but a mapping symbol at its very start does. One further back may be the
 // last of another source, if this one was stripped.
 std::optional<size_t> Ownership::source_at(const ElfSymbol& symbol) const {
-  const auto here = std::ranges::equal_range(file.mappings, symbol.address, {}, &Mapping::address);
+  const auto here = with_key(file.mappings, &Mapping::address, symbol.address);
   // An empty section leaves its mapping symbol at the start of the next one.
   if (!symbol.section || here.empty() || here.front().source == UINT32_MAX ||
       any_of(here, [&](const Mapping& other) { return other.source != here.front().source; }))
@@ -211,10 +211,9 @@ void Ownership::find_overridden() {
   const auto lies_in_foreign_source = [&](const ElfSymbol& symbol) {
     const auto after = std::ranges::upper_bound(file.mappings, symbol.address, {}, &Mapping::address);
     return symbol.function && after != file.mappings.begin() &&
-           any_of(std::ranges::equal_range(file.mappings, after[-1].address, {}, &Mapping::address),
-                  [&](const Mapping& mapping) {
-                    return mapping.source != UINT32_MAX && is_foreign_source(mapping.source);
-                  });
+           any_of(with_key(file.mappings, &Mapping::address, after[-1].address), [&](const Mapping& mapping) {
+             return mapping.source != UINT32_MAX && is_foreign_source(mapping.source);
+           });
   };
   for (const auto& [name, id] : globals_) {
     const std::vector<Definer>& definers = definers_[id];

@@ -127,8 +127,7 @@ class CopyEnds {
       const RegisterId reg = take_last(pending);
       if (!is_untyped(reg) || is_seen[reg]) continue;
       is_seen[reg] = true;
-      for (const auto& [to, from] : std::ranges::equal_range(sources_, reg, {}, &Source::first))
-        pending.push_back(from);
+      for (const auto& [to, from] : with_key(sources_, &Source::first, reg)) pending.push_back(from);
       const auto parameter = parameters_.find(reg);
       if (parameter == parameters_.end()) continue;
       const auto [function, position] = parameter->second;
