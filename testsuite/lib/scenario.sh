@@ -12,6 +12,8 @@ exactly() { ask exactly "$2" "$3" "$1" "${@:4}"; }
 runs() { ask runs "$2" "" "$1" "${@:3}"; }
 idle() { ask idle "$2" "" "$1" "${@:3}"; }
 fail() { echo "$*"; exit 1; }
+# COMMAND | finds PATTERN. `grep -q` would stop reading at the first match, and the broken pipe would fail the command.
+finds() { [ "$(grep -c "$@")" -gt 0 ]; }
 
 # A compiler with a system root of its own does not look for the libraries that Debian installs.
 host_headers() { echo -idirafter /usr/include -idirafter "/usr/include/$(/usr/bin/gcc -print-multiarch)"; }

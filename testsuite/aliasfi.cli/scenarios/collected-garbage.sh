@@ -8,7 +8,7 @@ void inlined(void) { count += 3; }
 int main(void) { inlined(); return 0; }
 EOF
 gcc $EMBED -O2 -ffunction-sections -Wl,--gc-sections main.c -o prog
-! nm prog | grep -qw -e dropped -e marked -e inlined || fail "setup: the functions are still there"
+! nm prog | finds -w -e dropped -e marked -e inlined || fail "setup: the functions are still there"
 idle prog dropped || fail "a function in a removed table is said to run"
 idle prog marked || fail "a removed function is said to run"
 idle prog dropped --open || fail "with --open, a removed function is said to run"

@@ -25,4 +25,4 @@ g++ $EMBED -O2 main.cc -o prog
 ./prog || fail "setup: hit did not run"
 exactly prog fire _ZL3hitv || fail "coarse: the facet makes the call unknown"
 g++ $EMBED -O2 -DCALLS main.cc -o calling
-"$ALIASFI" callgraph -q calling | grep -q 'toupper.* calls {external}' || fail "the facet's own function is lost"
+"$ALIASFI" callgraph -q calling | finds 'toupper.* calls {external}' || fail "the facet's own function is lost"

@@ -11,4 +11,4 @@ gcc $EMBED theirs.o main.c -o prog
 calls prog main helper || fail "missed: their hook calls helper"
 gcc $EMBED -c main.c
 gcc main.o theirs.o -o prog
-"$ALIASFI" callgraph -q prog | grep -q 'main calls {hook}$' || fail "a later weak definition makes the call unknown"
+"$ALIASFI" callgraph -q prog | finds 'main calls {hook}$' || fail "a later weak definition makes the call unknown"

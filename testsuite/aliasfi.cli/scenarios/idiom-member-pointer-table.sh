@@ -21,4 +21,4 @@ EOF
 g++ $EMBED main.cc -o prog
 ./prog || fail "setup: hit did not run"
 calls prog fire _ZN6Button3hitER5Click || fail "missed: fire calls hit"
-"$ALIASFI" callees -q prog fire | grep -q "Button::hit" || fail "only external covers the call"
+"$ALIASFI" callees -q prog fire | finds "Button::hit" || fail "only external covers the call"

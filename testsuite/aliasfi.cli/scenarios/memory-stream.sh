@@ -13,4 +13,4 @@ int main(void) {
 EOF
 gcc $EMBED main.c -o prog
 ./prog || fail "setup: the text did not come back"
-"$ALIASFI" points-to prog main.c:9 text | grep -q '{heap@main.c:5}' || fail "missed: fclose writes text"
+"$ALIASFI" points-to prog main.c:9 text | finds '{heap@main.c:5}' || fail "missed: fclose writes text"

@@ -9,7 +9,7 @@ int main() {
 EOF
 g++ $EMBED main.cc -o prog
 for name in Shape.sides app::Shape.sides; do
-  "$ALIASFI" writers -q prog $name | grep -q '^main.cc:4:' || fail "no writer of $name"
+  "$ALIASFI" writers -q prog $name | finds '^main.cc:4:' || fail "no writer of $name"
 done
 "$ALIASFI" unused -q prog > unused
 grep -q '~Shape.*(the variant that delete calls)$' unused || fail "no variant in: $(cat unused)"

@@ -14,4 +14,4 @@ gcc $EMBED main.c -o prog
 python3 -c 'import json, sys; a = json.load(open("answer.json"))
 sys.exit(not (a["external"] or any(":5:" in x["loc"] for x in a["accesses"])))' ||
   fail "missed: the %n of snprintf at main.c:5 writes width"
-"$ALIASFI" writers prog width | grep -q '^main.c:5:.*snprintf' || fail "the writer is not named"
+"$ALIASFI" writers prog width | finds '^main.c:5:.*snprintf' || fail "the writer is not named"

@@ -20,5 +20,5 @@ int main(int argc, char **argv) {
 EOF
 gcc $EMBED main.c -o prog
 "$ALIASFI" dump -q prog > dump
-grep 'pair->high' dump | grep 'fixed.bytes' | grep -q 'heap@main.c:8' || fail "missed: $(grep 'pair->high' dump)"
+grep 'pair->high' dump | grep 'fixed.bytes' | finds 'heap@main.c:8' || fail "missed: $(grep 'pair->high' dump)"
 grep -qF 'wide->high -> {other.high}' dump || fail "coarse: $(grep 'wide->high' dump)"

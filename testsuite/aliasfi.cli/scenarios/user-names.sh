@@ -8,7 +8,7 @@ g++ $EMBED -c main.cc
 idle main.o 'app::deep()' || fail "setup: deep runs without an entry"
 runs main.o 'app::deep()' --entry 'app::test(int)' || fail "--entry does not take a demangled name"
 idle main.o 'app::deep()' --entry 'app::test(char *, int)' || fail "--entry takes the other overload too"
-"$ALIASFI" callees -q main.o 'app::test( int )' | grep -q 'calls {app::deep()}' || fail "a query does not take a demangled name"
+"$ALIASFI" callees -q main.o 'app::test( int )' | finds 'calls {app::deep()}' || fail "a query does not take a demangled name"
 printf 'aliasfi-models 1\nqueue_tak: return = new\npool_alloc: return = new\nqueue_* other: plain\n' > models
 "$ALIASFI" callgraph -q --models models main.o 2> notes > graph
 diff notes - <<'EOF'
