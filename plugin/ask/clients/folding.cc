@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "ask/naming/names.h"
 #include "base/support/text.h"
 
 namespace aliasfi {
@@ -70,7 +71,7 @@ std::string brief(const std::string& demangled_name) {
 
 std::string via_title(const CallGraph& graph, ObjectId via) {
   const Object& object = graph.program.objects[via];
-  const std::string name = demangled(graph.program.text(object.symbol));
+  const std::string name = function_name(graph.program, object);
   const bool is_folded =
       object.has(Object::kInSystemHeader) && object.body && !std::ranges::binary_search(graph.functions, via);
   return is_folded ? brief(name) : name;

@@ -23,10 +23,15 @@ std::string location_text(const PreparedProgram& program, const Position& positi
                      with_column ? fmt::format(":{}", position.column) : "");
 }
 
-std::string function_title(const PreparedProgram& program, const Object& function) {
+std::string function_name(const PreparedProgram& program, const Object& function) {
   std::string name = demangled(program.text(function.symbol));
   // A newer compiler may mangle in ways that the demangler does not know.
   if (name.starts_with("_Z") && function.name != kEmptyString) name = program.text(function.name);
+  return name;
+}
+
+std::string function_title(const PreparedProgram& program, const Object& function) {
+  const std::string name = function_name(program, function);
   return function.has(Object::kPublic) || function.unit == kEmptyString
              ? name
              : fmt::format("{}:{}", program.text(function.unit), name);

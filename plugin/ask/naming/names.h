@@ -7,7 +7,9 @@ namespace aliasfi {
 
 std::string location_text(const PreparedProgram& program, const Position& position, bool with_column = true);
 
-// A function for people: C++ names are demangled, and a static one has its unit in front.
+// The name of a function for people, which for C++ is demangled.
+std::string function_name(const PreparedProgram& program, const Object& function);
+// The same, with the unit in front if the function is static.
 std::string function_title(const PreparedProgram& program, const Object& function);
 
 class Names {

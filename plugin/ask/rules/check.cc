@@ -263,7 +263,7 @@ std::vector<Stop> stops_of(const PreparedProgram& program, const PathQuestion& q
     stops.push_back({name_of(program, id),
                      is_unknown ? "unknown code" : function_title(program, program.objects[id]),
                      call ? location_text(program, call->position) : "", call && call->indirect,
-                     call && call->via ? demangled(program.text(program.objects[call->via].symbol)) : ""});
+                     call && call->via ? function_name(program, program.objects[call->via]) : ""});
   };
   for (const Hop& hop : path.hops) add(hop.caller, hop.call);
   add(path.end(), nullptr);

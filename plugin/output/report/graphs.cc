@@ -44,8 +44,8 @@ std::string call_graph_dot(const CallGraph& graph) {
                             ? ", shape=ellipse, color=gray50, fontcolor=gray30"
                         : graph.reachable[id] ? ""
                                               : ", style=dotted";
-    out.add(fmt::format("  {} [label={}{}];", id_of(program, id),
-                        dot_label(demangled(program.text(function.symbol))), style));
+    out.add(fmt::format("  {} [label={}{}];", id_of(program, id), dot_label(function_name(program, function)),
+                        style));
   }
   const auto add_edge = [&](ObjectId from, ObjectId to, const std::string& attributes) {
     if (from == kExternalObject || to == kExternalObject)
@@ -89,10 +89,10 @@ std::string call_graph_vcg(const CallGraph& graph) {
   };
   for (ObjectId id : graph.functions) {
     const Object& function = program.objects[id];
-    nodes.add(fmt::format(
-        "node: {{ title: {} label: {}{} }}", id_of(program, id),
-        in_quotes(demangled(program.text(function.symbol)), location_text(program, function.position)),
-        function.definition == Definition::None ? " shape : ellipse" : ""));
+    nodes.add(
+        fmt::format("node: {{ title: {} label: {}{} }}", id_of(program, id),
+                    in_quotes(function_name(program, function), location_text(program, function.position)),
+                    function.definition == Definition::None ? " shape : ellipse" : ""));
   }
   for (const CallEntry& call : graph.calls) {
     // A stack holds the library function's frame between the caller's and the callback's.

@@ -18,7 +18,7 @@ std::vector<std::string> symbols(const PreparedProgram& program, const std::vect
 void write_function(JsonWriter& json, const PreparedProgram& program, const Object& function,
                     bool reachable) {
   json.key("symbol").text(qualified_symbol(program, function));
-  json.key("name").text(demangled(program.text(function.symbol)));
+  json.key("name").text(function_name(program, function));
   json.key("loc").text(location_text(program, function.position));
   json.key("reachable").flag(reachable);
 }

@@ -20,7 +20,7 @@ std::string heading(Report& report, const Section& section) {
   if (!section.scope) return std::string(title);
   const PreparedProgram& program = report.analysis.program;
   const Object& function = program.object_of(section.scope);
-  return fmt::format("{} {} ({}){}", title, demangled(program.text(function.symbol)),
+  return fmt::format("{} {} ({}){}", title, function_name(program, function),
                      location_text(program, function.position, false),
                      report.analysis.solution().reachable(section.scope) ? "" : ", never called");
 }

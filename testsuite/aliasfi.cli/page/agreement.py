@@ -205,7 +205,8 @@ def calls(reader, folder):
         for target in call["targets"]:
             callers[target].append(call["caller"])
     for symbol, view in views.items():
-        assert view["title"] != "Not found" and view["title"].endswith(functions.get(symbol, {}).get("name", ""))
+        name = functions.get(symbol, {}).get("name", "")
+        assert view["title"] != "Not found" and view["title"].endswith(name), (symbol, name, view["title"])
         same((symbol, sorted(view["calls"])), (symbol, sorted(own_calls[symbol])))
         same(set(view["callees"]), {name for _, names, _ in own_calls[symbol] for name in names})
         same(sorted(view["callers"]), sorted(views[caller]["title"] for caller in set(callers[symbol])))
