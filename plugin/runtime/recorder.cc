@@ -142,6 +142,9 @@ __attribute__((constructor(101))) void start() {
 
 extern "C" {
 
+// These run at nearly every statement of the program, so all that they usually need is inlined into them.
+#define ALIASFI_FREQUENT __attribute__((flatten))
+
 uint64_t __aliasfi_global(Ref object, void* start, uint64_t size) {
   const Entry entry;
   const Region* known = entry ? find_region(number(start)) : nullptr;
@@ -151,7 +154,7 @@ uint64_t __aliasfi_global(Ref object, void* start, uint64_t size) {
   return 0;
 }
 
-uint64_t __aliasfi_enter(Ref function) {
+ALIASFI_FREQUENT uint64_t __aliasfi_enter(Ref function) {
   const Entry entry;
   if (!entry) return 0;
   Stack& stack = Stack::current();
@@ -159,12 +162,12 @@ uint64_t __aliasfi_enter(Ref function) {
   return stack.enter();
 }
 
-uint64_t __aliasfi_leave(uint64_t depth) {
+ALIASFI_FREQUENT uint64_t __aliasfi_leave(uint64_t depth) {
   if (const Entry entry; entry) Stack::current().leave(depth);
   return 0;
 }
 
-uint64_t __aliasfi_local(uint64_t depth, Ref object, void* start, uint64_t size) {
+ALIASFI_FREQUENT uint64_t __aliasfi_local(uint64_t depth, Ref object, void* start, uint64_t size) {
   if (const Entry entry; entry.frame(depth))
     Stack::current().add_local({number(start), size, kInObject, object, 0, 0});
   return 0;
@@ -175,7 +178,7 @@ uint64_t __aliasfi_alloca(uint64_t depth, void* start, uint64_t size) {
   return 0;
 }
 
-uint64_t __aliasfi_access(uint64_t depth, Ref site, void* address, uint64_t size) {
+ALIASFI_FREQUENT uint64_t __aliasfi_access(uint64_t depth, Ref site, void* address, uint64_t size) {
   const Entry entry;
   if (!entry.frame(depth)) return 0;
   const Region* region = Stack::current().locate(number(address));
@@ -186,13 +189,13 @@ uint64_t __aliasfi_access(uint64_t depth, Ref site, void* address, uint64_t size
   return 0;
 }
 
-uint64_t __aliasfi_loaded(Ref site, uint64_t value) {
+ALIASFI_FREQUENT uint64_t __aliasfi_loaded(Ref site, uint64_t value) {
   if (const Entry entry; entry) add_loaded(site, value);
   return 0;
 }
 
 // Locals are left out: a pointer to one that has ended may seem to point to another.
-uint64_t __aliasfi_loaded_pointer(Ref site, void* pointer) {
+ALIASFI_FREQUENT uint64_t __aliasfi_loaded_pointer(Ref site, void* pointer) {
   const Entry entry;
   const Region* region = entry && pointer ? find_region(number(pointer)) : nullptr;
   if (!region) return 0;
@@ -207,14 +210,14 @@ uint64_t __aliasfi_loaded_pointer(Ref site, void* pointer) {
   return 0;
 }
 
-uint64_t __aliasfi_calling(uint64_t depth, Ref site) {
+ALIASFI_FREQUENT uint64_t __aliasfi_calling(uint64_t depth, Ref site) {
   const Entry entry;
   if (Frame* frame = entry.frame(depth)) *frame = {site, 0, allocations, frame->locals_end};
   return 0;
 }
 
 // A block that was allocated during a call, and that the call returns, may go by that call's name.
-uint64_t __aliasfi_returned(uint64_t depth, void* result) {
+ALIASFI_FREQUENT uint64_t __aliasfi_returned(uint64_t depth, void* result) {
   const Entry entry;
   const Frame* frame = entry.frame(depth);
   Region* block = frame ? find_region(number(result)) : nullptr;

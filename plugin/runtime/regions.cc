@@ -15,6 +15,7 @@ namespace {
 constexpr size_t kCachedRegions = 4096;
 
 void* regions;
+Region* last_found;
 Region* recently_found[kCachedRegions];
 // Pointers to locals and literals are looked up as often, and the tree has neither.
 struct Absent {
@@ -43,6 +44,20 @@ int compare(const void* left, const void* right) {
 Region* find_overlapping(const Region& region) {
   void* node = tfind(&region, &regions, compare);
   return node ? *static_cast<Region**>(node) : nullptr;
+}
+
+__attribute__((noinline)) Region* find_in_tree(uintptr_t address) {
+  const size_t place = (address * 0x9e3779b97f4a7c15 >> 40) % kCachedRegions;
+  Region*& cached = recently_found[place];
+  if (cached && cached->holds(address)) return cached;
+  Absent& absent = recently_absent[place];
+  if (absent.address == address && absent.insertions == insertions) return nullptr;
+  Region* found = find_overlapping({.start = address, .size = 1});
+  if (found)
+    cached = found;
+  else
+    absent = {address, insertions};
+  return found;
 }
 
 // A removed region is never freed, only reused, so the cache may go on pointing at it.
@@ -97,7 +112,8 @@ T* checked(void* memory) {
 
 template <class T>
 void make_room(T*& elements, size_t& capacity, size_t count) {
-  if (count < capacity) return;
+  if (count < capacity) [[likely]]
+    return;
   capacity = 2 * capacity + 64;
   elements = checked<T>(std::realloc(elements, capacity * sizeof(T)));
 }
@@ -154,23 +170,15 @@ void remove_region(uintptr_t address) {
 }
 
 Region* find_region(uintptr_t address) {
-  if (Region* block = find_small_block(address)) return block;
-  const size_t place = (address * 0x9e3779b97f4a7c15 >> 40) % kCachedRegions;
-  Region*& cached = recently_found[place];
-  if (cached && cached->holds(address)) return cached;
-  Absent& absent = recently_absent[place];
-  if (absent.address == address && absent.insertions == insertions) return nullptr;
-  Region* found = find_overlapping({.start = address, .size = 1});
-  if (found)
-    cached = found;
-  else
-    absent = {address, insertions};
-  return found;
+  if (last_found && last_found->holds(address)) return last_found;
+  Region* found = find_small_block(address);
+  return found ? last_found = found : find_in_tree(address);
 }
 
 Stack& Stack::current() {
   static thread_local __attribute__((tls_model("initial-exec"))) Stack* own;
-  if (own) return *own;
+  if (own) [[likely]]
+    return *own;
   if (!stacks)
     pthread_key_create(&at_thread_end, [](void* ended) { static_cast<Stack*>(ended)->depth_ = 0; });
   own = checked<Stack>(std::calloc(1, sizeof(Stack)));
