@@ -6,6 +6,7 @@
 #include "base/support/error.h"
 #include "base/support/files.h"
 #include "driver/function_pointers.h"
+#include "rewrite/models/entries.h"
 #include "rewrite/models/expand.h"
 #include "rewrite/prepare/redirect.h"
 #include "rewrite/prepare/unseen_calls.h"

@@ -6,6 +6,8 @@
 #include "program/ir/binding.h"
 #include "program/ir/scalars.h"
 #include "program/ir/symbols.h"
+#include "rewrite/models/entries.h"
+#include "rewrite/models/extensions.h"
 #include "rewrite/models/format.h"
 #include "rewrite/models/hooks.h"
 #include "rewrite/models/instance.h"
@@ -16,56 +18,6 @@ namespace aliasfi {
 namespace {
 
 constexpr size_t kParametersOfUnknownPrototype = 8;
-constexpr std::string_view kVariablePrefix = "variable.";
-constexpr std::string_view kSectionPrefix = "section.";
-constexpr std::string_view kStringClass = "St7__cxx1112basic_stringIcSt11char_traitsIcESaIcEE";
-
-// The name of the entry for a variable's section, whose leading dot is left out.
-std::string section_entry(const Program& program, const Object& variable) {
-  const std::string& section = program.text(variable.section);
-  return fmt::format("{}{}", kSectionPrefix, section.substr(section.starts_with('.')));
-}
-
-// The models of std::string take its buffers to be the library's own. Units in C++20 allocate theirs.
-bool allocates_strings(const PreparedProgram& program) {
-  const std::string allocator = fmt::format("_ZN{}9_M_create", kStringClass);
-  return any_of(program.objects, [&](const Object& object) {
-    return object.body && program.text(object.symbol).starts_with(allocator);
-  });
-}
-
-// A conversion of the program's own gets printf's arguments, which no model of printf describes.
-bool extends_printf(const PreparedProgram& program) {
-  return any_of(program.objects, [&](const Object& object) {
-    return object.definition == Definition::None &&
-           program.text(object.symbol).starts_with("register_printf_");
-  });
-}
-
-// The library calls a stream buffer's or a facet's overriders, and callbacks, from any operation on a stream.
-bool extends_streams(const PreparedProgram& program) {
-  constexpr std::array kOfBuffers = {"overflow", "underflow", "uflow",     "xsputn",    "xsgetn", "sync",
-                                     "seekoff",  "seekpos",   "pbackfail", "showmanyc", "setbuf", "imbue"};
-  constexpr std::array kInstallers = {"_ZNSt6locale6global", "_ZNSt6locale5_Impl",
-                                      "_ZNSt8ios_base17register_callback",
-                                      "_ZNSt15basic_streambufIcSt11char_traitsIcEE9pubsetbuf",
-                                      "_ZNSt15basic_streambufIcSt11char_traitsIcEE4set"};
-  return any_of(program.objects, [&](const Object& object) {
-    const std::string& symbol = program.text(object.symbol);
-    const std::string& method = program.text(object.signature.method);
-    if (!symbol.starts_with("_Z")) return false;
-    if (object.body && contains(kOfBuffers, method) && !is_in_namespace_std(symbol)) return true;
-    return any_of(kInstallers, [&](std::string_view prefix) { return symbol.starts_with(prefix); });
-  });
-}
-
-// With an allocator or locks of the program's own, any function of libevent may call the program.
-bool extends_libevent(const PreparedProgram& program) {
-  return any_of(program.objects, [&](const Object& object) {
-    const std::string& symbol = program.text(object.symbol);
-    return symbol == "event_set_mem_functions" || symbol.starts_with("evthread_set_");
-  });
-}
 
 // The library's function takes no callback where its model has no use for one, so this must be a namesake.
 bool passes_unexpected_code(const Call& call, const Model& model) {
@@ -107,7 +59,7 @@ class Expander {
     for (ObjectId id : program_.objects.ids()) {
       Object& object = program_.objects[id];
       if (object.kind == ObjectKind::Global && object.has(Object::kPublic))
-        add_variable(id, models.find(fmt::format("{}{}", kVariablePrefix, program_.text(object.symbol))));
+        add_variable(id, models.find(variable_entry(program_, object)));
       if (object.kind == ObjectKind::Global && object.section != kEmptyString &&
           !object.has(Linkage::Removed))
         add_to_section(id, models.find(section_entry(program_, object)));
@@ -511,35 +463,6 @@ class Expander {
 };
 
 }  // namespace
-
-std::vector<std::string> unmatched_entries(const PreparedProgram& program, const ModelTable& models) {
-  std::vector<std::string> warnings;
-  if (!any_of(models.all(), [](const Model& model) { return model.author == Author::User; })) return warnings;
-  std::vector<std::string> known;
-  for (const Object& object : program.objects)
-    if (is_symbol(object))
-      known.push_back(fmt::format("{}{}", object.kind == ObjectKind::Global ? kVariablePrefix : "",
-                                  program.text(object.symbol)));
-  for (const Object& object : program.objects)
-    if (object.kind == ObjectKind::Global && object.section != kEmptyString)
-      known.push_back(section_entry(program, object));
-  HashSet<const void*> used;
-  for (const std::string& symbol : known) used.insert(models.find(symbol));
-  for (const Model& model : models.all()) {
-    // A later entry may have overridden it.
-    const auto is_known = [&](const std::string& name) { return contains(known, name); };
-    if (model.author != Author::User || used.contains(&model) || any_of(model.names, is_known)) continue;
-    const std::string& name = model.names.front();
-    std::vector<std::string> near = near_matches(name, known);
-    // An entry needs the mangled name.
-    for (const Object& object : program.objects)
-      if (object.kind == ObjectKind::Function && program.text(object.name).ends_with("::" + name))
-        near.insert(near.begin(), program.text(object.symbol));
-    warnings.push_back(fmt::format("{}: the model for '{}' matches no function{}", model.place, name,
-                                   near.empty() ? "" : fmt::format("; did you mean {}?", near.front())));
-  }
-  return warnings;
-}
 
 void expand_models(Rewriter& build, const ModelTable& models, const World& world) {
   apply_no_devices_claims(build.program(), models);

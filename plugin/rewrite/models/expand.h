@@ -10,7 +10,4 @@ namespace aliasfi {
 // A direct call gets its own copy of the model. A function whose address is taken gets the model as a body.
 void expand_models(Rewriter& build, const ModelTable& models, const World& world);
 
-// A warning for each entry of the user's that matches nothing in the program.
-std::vector<std::string> unmatched_entries(const PreparedProgram& program, const ModelTable& models);
-
 }  // namespace aliasfi
