@@ -142,9 +142,6 @@ __attribute__((constructor(101))) void start() {
 
 extern "C" {
 
-// These run at nearly every statement of the program, so all that they usually need is inlined into them.
-#define ALIASFI_FREQUENT __attribute__((flatten))
-
 uint64_t __aliasfi_global(Ref object, void* start, uint64_t size) {
   const Entry entry;
   const Region* known = entry ? find_region(number(start)) : nullptr;
@@ -153,6 +150,9 @@ uint64_t __aliasfi_global(Ref object, void* start, uint64_t size) {
   add_image(number(start));
   return 0;
 }
+
+// This marks the events that come at nearly every statement. All that they usually need is inlined into them.
+#define ALIASFI_FREQUENT __attribute__((flatten))
 
 ALIASFI_FREQUENT uint64_t __aliasfi_enter(Ref function) {
   const Entry entry;

@@ -64,6 +64,7 @@ struct Recent {
 constexpr size_t kRecentFacts = 1 << 15;
 Recent recent[kRecentFacts];
 
+// Half the work of `mix` in base/support, as this runs at every load and store of the traced program.
 uint64_t mixed(uint64_t word) {
   word *= 0x9e3779b97f4a7c15;
   return word ^ word >> 32;
@@ -95,6 +96,7 @@ __attribute__((noinline)) bool add_value_to_table(Ref site, uint64_t value) {
 
 void add(const Record& record) {
   const auto [cached, hash] = place_and_hash(record);
+  // The table gets a copy, so that the record can stay in registers when the cache has it.
   if (cached.hash != hash || (record.offsets & ~cached.offsets) != 0)
     cached = {hash, add_to_table(Record(record))};
 }

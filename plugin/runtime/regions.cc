@@ -171,8 +171,8 @@ void remove_region(uintptr_t address) {
 
 Region* find_region(uintptr_t address) {
   if (last_found && last_found->holds(address)) return last_found;
-  Region* found = find_small_block(address);
-  return found ? last_found = found : find_in_tree(address);
+  if (Region* block = find_small_block(address)) return last_found = block;
+  return find_in_tree(address);
 }
 
 Stack& Stack::current() {
