@@ -1,6 +1,7 @@
 // Small Programs for the rules that the random ones seldom need. `make mutants` shows which those are.
 #include "base/support/algorithm.h"
 #include "program/ir/builder.h"
+#include "rewrite/contexts/copier.h"
 #include "unit/helpers.h"
 
 namespace aliasfi::test {
@@ -135,6 +136,29 @@ TEST_F(RareCase, ARoundOfSsaForgetsWhatUnknownCodeWroteToABlockThatNoLongerEscap
   });
   expect_targets(Solver::Andersen, seen, {a, kExternalConstant});
   expect_targets(Solver::Ssa, seen, {a});
+}
+
+// With no store the block has no versions, so only its lost escape can tell the round to solve it again.
+TEST_F(RareCase, ARoundOfSsaEmptiesABlockThatOnlyUnknownCodeWrote) {
+  const Operand block = add(ObjectKind::Heap);
+  define(main, [&] {
+    store(p, block);
+    store(p, b);
+    build.escape(load(p));
+    seen = load(block);
+  });
+  expect_targets(Solver::Andersen, seen, {kExternalConstant});
+  expect_targets(Solver::Ssa, seen, {});
+}
+
+TEST_F(RareCase, AContextWritesTheRegistersThatFunctionsShare) {
+  const Operand writer = function();
+  const RegisterId shared = program.registers.add({});
+  define(writer, [&] { build.copy(shared, a); });
+  define(main, [&] { store(p, shared); });
+  const FunctionId source = program.objects[program.constant_object(writer)].body;
+  const FunctionId context = Copier(build).copy(source, [](ObjectId) { return Position(); });
+  EXPECT_EQ(program.statements[StatementId(program.statements_of(context).first)].result, shared);
 }
 
 }  // namespace
